@@ -1,0 +1,1 @@
+"""All that touches Ray: the session, the actor pool and job submission."""

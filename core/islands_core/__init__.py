@@ -1,0 +1,1 @@
+"""The search itself. Arrays in, arrays out: no Ray, no files, no printing."""

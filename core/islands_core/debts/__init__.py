@@ -1,0 +1,1 @@
+"""Debt clearing: split balances into the most zero-sum groups."""

@@ -1,0 +1,104 @@
+"""Run islands, one epoch at a time. The same host serves in the driver's process and inside an actor."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from islands_core.arrays import Array, Arrays
+from islands_core.problem import Cost, Island, Problem
+
+
+class Epoch(NamedTuple):
+    """An order to the islands of one part of a run: accept arrivals, evolve, pick emigrants."""
+
+    part: str
+    done: int
+    generations: int
+    arrivals: Mapping[int, Array]  # island index to the migrants that reach it
+    emigrants: int
+    to_beat: Cost  # an island sends its best member only if it costs less
+
+
+class Report(NamedTuple):
+    """What an island tells the driver after an epoch. Its size does not depend on the population's."""
+
+    island: int
+    best_cost: Cost
+    best_generation: int
+    best: Array | None
+    mean_cost: float
+    diversity: float
+    credit: tuple[int, ...]  # improvements so far, for each of the problem's operators
+    accepted: tuple[int, ...]  # positions among the arrivals
+    improved_by: int | None  # the position of the arrival that set the island's record, if one did
+    emigrants: Array
+
+
+class Pool(Protocol):
+    """Somewhere that islands live. A run has one part for each independent problem, such as each currency."""
+
+    def add(self, part: str, problem: Problem, islands: Mapping[int, Arrays]) -> None: ...
+
+    def advance(self, epoch: Epoch) -> list[Report]:
+        """One report for each island of the part, by index."""
+
+    def snapshot(self, part: str) -> dict[int, Arrays]: ...
+
+    def drop(self, part: str) -> None: ...
+
+
+class Host:
+    """The pool that keeps its islands in this process."""
+
+    def __init__(self) -> None:
+        self._problems: dict[str, Problem] = {}
+        self._islands: dict[str, dict[int, Island]] = {}
+
+    def add(self, part: str, problem: Problem, islands: Mapping[int, Arrays]) -> None:
+        """Hold exactly these islands of the part. A problem that is already here keeps its caches."""
+        self._problems.setdefault(part, problem)
+        self._islands[part] = {index: Island.from_arrays(islands[index]) for index in sorted(islands)}
+
+    def advance(self, epoch: Epoch) -> list[Report]:
+        problem = self._problems[epoch.part]
+        return [_advance(problem, index, island, epoch) for index, island in self._islands[epoch.part].items()]
+
+    def snapshot(self, part: str) -> dict[int, Arrays]:
+        return {index: island.to_arrays() for index, island in self._islands[part].items()}
+
+    def drop(self, part: str) -> None:
+        del self._problems[part], self._islands[part]
+
+
+def _advance(problem: Problem, index: int, island: Island, epoch: Epoch) -> Report:
+    population = island.population
+    accepted, improved_by = _welcome(problem, island, epoch.arrivals.get(index), epoch.done)
+    if epoch.generations:
+        problem.evolve(island, epoch.done, epoch.generations)
+    best_cost = population.best_cost[0].item()
+    return Report(
+        island=index,
+        best_cost=best_cost,
+        best_generation=int(population.best_generation[0]),
+        best=population.best.copy() if best_cost < epoch.to_beat else None,
+        mean_cost=float(population.costs.mean()),
+        diversity=problem.diversity(island),
+        credit=tuple(island.extra["credit"].tolist()) if problem.operators else (),
+        accepted=tuple(accepted),
+        improved_by=improved_by,
+        emigrants=problem.emigrants(island, epoch.emigrants),
+    )
+
+
+def _welcome(problem: Problem, island: Island, arrivals: Array | None, done: int) -> tuple[list[int], int | None]:
+    """Offer the arrivals to an island. Return those it accepts, and the one that beats its record."""
+    if arrivals is None:
+        return [], None
+    migrants = np.array(arrivals)  # Ray delivers read-only arrays, which numba would compile for again
+    accepted = problem.accept(island, migrants)
+    record = island.population.best_cost[0]
+    island.note_best(done)
+    if accepted and island.population.best_cost[0] < record:
+        return accepted, min(accepted, key=lambda position: problem.cost(migrants[position]))
+    return accepted, None

@@ -1,0 +1,68 @@
+"""The decorators that compile kernels, and a way to hear when that happens."""
+
+import inspect
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from islands_core.cache import cache_folder
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def kernel(function: F) -> F:
+    """Compile a function, cached on disk. It releases the GIL, and does not check for division by zero."""
+    return _compile(function)
+
+
+def inline(function: F) -> F:
+    """As `kernel`, for a small function of a hot loop: a call would count references to every array it passes."""
+    return _compile(function, forceinline=True)
+
+
+def _compile(function: F, **options: bool) -> F:
+    callers_folder = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(cache_folder(Path(inspect.getfile(function)).parent))
+    try:
+        decorate = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+        return cast(F, decorate(function))
+    finally:
+        numba.config.CACHE_DIR = callers_folder
+
+
+class CompileClock(event.Listener):
+    """Adds up the seconds spent compiling, and calls `announce` when that first begins."""
+
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._announce: Callable[[], None] | None = announce
+        self._depth = 0
+        self._began = 0.0
+        self._finished = 0.0
+
+    @property
+    def seconds(self) -> float:
+        return self._finished + (time.monotonic() - self._began if self._depth else 0.0)
+
+    def on_start(self, _: event.Event) -> None:
+        if self._announce:
+            self._announce()
+            self._announce = None
+        if not self._depth:
+            self._began = time.monotonic()
+        self._depth += 1
+
+    def on_end(self, _: event.Event) -> None:
+        if self._depth == 1:
+            self._finished = self.seconds
+        self._depth = max(0, self._depth - 1)
+
+
+@contextmanager
+def watch_compilation(announce: Callable[[], None]) -> Iterator[CompileClock]:
+    with event.install_listener("numba:compile", CompileClock(announce)) as clock:
+        yield clock

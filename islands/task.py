@@ -1,0 +1,92 @@
+"""What joins a user's input to the islands: problems on the way in, a result on the way out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any, ClassVar, Protocol, Self, TypeVar
+
+import pyarrow as pa
+from rich.console import Console
+
+from islands.errors import InputError
+from islands_core.arrays import Array
+from islands_core.problem import Cost, Problem
+
+# A run directory names its kind of task by one of these keys, never by an import path.
+TASKS = {
+    "debts": "islands.settlement.task:DebtsTask",
+    "piles": "islands.siblings.piles:PilesTask",
+    "subset-sum": "islands.siblings.subset_sum:SubsetSumTask",
+    "flow": "islands.siblings.flow:FlowTask",
+}
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The best that is known of one part of a task."""
+
+    problem: Problem
+    member: Array
+    cost: Cost
+    bound: Cost | None
+
+
+@dataclass(frozen=True)
+class RunInfo:
+    """How a run ended."""
+
+    generations: int
+    seed: int
+    stopped_by: str
+    run_dir: str | None
+
+
+class Answer(Protocol):
+    """A result, as the command line and the report need it."""
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+
+    def summary(self) -> str:
+        """One line on how good the result is."""
+
+    def to_arrow(self) -> pa.Table:
+        """The rows that people see and that `-o` writes."""
+
+    def show(self, console: Console) -> None:
+        """Print the rows for people."""
+
+    def write(self, path: str | Path) -> None:
+        """Write atomically, in the format that the ending names."""
+
+
+A_co = TypeVar("A_co", bound=Answer, covariant=True)
+
+
+class Task(Protocol[A_co]):
+    """An input that has been read and checked."""
+
+    kind: ClassVar[str]
+    unit: ClassVar[str]  # what a cost measures, such as "payments"
+
+    def tables(self) -> dict[str, pa.Table]:
+        """All of the input, for the run directory. Equal inputs give equal tables."""
+
+    @classmethod
+    def from_tables(cls, tables: Mapping[str, pa.Table]) -> Self: ...
+
+    def problems(self, algorithm: str | None, options: Mapping[str, Any]) -> dict[str, Problem]:
+        """The independent parts, by name. `options` tune the algorithm; an unknown one is an InputError."""
+
+    def format_cost(self, cost: Cost) -> str:
+        """A cost or a bound, summed over the parts, in the user's units."""
+
+    def answer(self, outcomes: Mapping[str, Outcome], run: RunInfo) -> A_co:
+        """The result, checked against the input."""
+
+
+def task_class(kind: str) -> type[Task[Answer]]:
+    if kind not in TASKS:
+        raise InputError(f"this release does not know the kind of problem {kind!r}")
+    return resolve_name(TASKS[kind])
