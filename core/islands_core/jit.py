@@ -20,6 +20,11 @@ def kernel(function: F) -> F:
     return _compile(function)
 
 
+def kernel_in_place(function: F) -> F:
+    """As `kernel`, for one that allocates nothing. It skips reference counts, which are slow on bundles of arrays."""
+    return _compile(function, _nrt=False)
+
+
 def inline(function: F) -> F:
     """As `kernel`, for a small function of a hot loop: a call would count references to every array it passes."""
     return _compile(function, forceinline=True)
@@ -29,7 +34,8 @@ def _compile(function: F, **options: bool) -> F:
     callers_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(cache_folder(Path(inspect.getfile(function)).parent))
     try:
-        decorate = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)
+        flags = {"_nrt": True} | options  # stated, since numba would take it from whichever caller came first
+        decorate = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **flags)
         return cast(F, decorate(function))
     finally:
         numba.config.CACHE_DIR = callers_folder
