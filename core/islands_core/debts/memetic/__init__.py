@@ -1,0 +1,1 @@
+"""The default search: annealing over groups, inside a population on each island."""

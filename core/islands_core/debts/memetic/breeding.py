@@ -1,0 +1,39 @@
+"""Where an episode starts: packings made from whole groups of the population's members."""
+
+import numpy as np
+
+from islands_core.arrays import Array, Rng
+from islands_core.debts.memetic.packing import FREE
+from islands_core.debts.partition import canonical, overlay
+from islands_core.rng import bits
+
+MOST_RUINED = 12  # groups, besides the largest ones
+
+
+def _generator(rng: Rng) -> np.random.Generator:
+    return np.random.Generator(np.random.PCG64(int(bits(rng))))
+
+
+def closed(packing: Array) -> Array:
+    """A packing as a partition: its pool is one group."""
+    free = packing == FREE
+    return canonical(np.where(free, np.int32(free.argmax()), packing))
+
+
+def opened(partition: Array) -> Array:
+    """A partition as a packing: its largest group is the pool."""
+    return np.where(partition == np.bincount(partition).argmax(), np.int32(FREE), partition)
+
+
+def ruined(partition: Array, rng: Rng) -> Array:
+    """Free the largest group, and those of a few random entities."""
+    random, packing = _generator(rng), opened(partition)
+    struck = partition[random.integers(len(partition), size=random.integers(1, MOST_RUINED + 1))]
+    packing[np.isin(partition, struck)] = FREE
+    return packing
+
+
+def crossed(first: Array, second: Array, rng: Rng) -> Array:
+    """Whole groups from both parents: the better side of each part where they differ, then a random exchange."""
+    base = overlay(first, second)
+    return opened(base)

@@ -1,0 +1,68 @@
+"""Temperature and prices over the course of an episode, and how they differ between islands.
+
+An episode anneals among small groups, then *drains* the pool: prices fall, so that ever larger groups pay.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from islands_core.arrays import Array
+from islands_core.debts.memetic.survey import Survey
+
+# Pairs are values at the start and the end of annealing. They were tuned together on random ledgers.
+TEMPERATURE = (0.055, 0.022)
+TYPICAL_WORTH = (0.30, 0.24)  # of a group that the LP would use
+PRICE_SPREAD = (0.45, 0.15)  # the part of the LP's price differences that is kept: it speeds mixing, but misleads
+SCARCE_PRICE = 0.5  # in a one-sided ledger, a group with two of the scarce side is worthless
+DRAINING_SHARE = 0.2
+ONE_SIDED_DRAINING_SHARE = 0.6  # most of its groups are large
+DRAINED = 0.02  # what is left of prices and temperature at the end
+LOPSIDED = 0.4  # with fewer of the entities than this on one side, both ways of pricing get an island
+
+
+class Style(NamedTuple):
+    warmth: float
+    thrift: float  # scales the typical worth: lower keeps a larger pool and smaller groups
+    contrary: bool  # prices a lopsided ledger the other way than the survey suggests
+
+
+STYLES = (Style(1.0, 1.0, False), Style(0.9, 0.85, False), Style(1.1, 1.15, False), Style(1.0, 0.9, True))
+
+
+class Climate(NamedTuple):
+    temperature: float
+    prices: Array
+    draining: bool
+
+
+class Weather:
+    """The climates of one island."""
+
+    def __init__(self, survey: Survey, island: int) -> None:
+        self.style = STYLES[island % len(STYLES)]
+        entities = survey.entities
+        self.scarce = np.sign(entities.balances[entities.first]) == survey.scarce_side
+        scarce_share = entities.counts[self.scarce].sum() / len(entities.balances)
+        self.one_sided = survey.one_sided != (self.style.contrary and scarce_share < LOPSIDED)
+        self.scarce_per_other = scarce_share / (1 - scarce_share)
+        self.mean_price = float(np.average(survey.prices, weights=entities.counts))
+        self.price_spread = survey.prices - self.mean_price
+        self.annealing_share = 1 - (ONE_SIDED_DRAINING_SHARE if self.one_sided else DRAINING_SHARE)
+
+    def climate(self, progress: float, heat: float, urgency: Array) -> Climate:
+        """At `progress` from 0 to 1 through an episode that skips all but the last `heat` of the annealing."""
+        annealing = self.annealing_share if heat else 0.0
+        draining = progress >= annealing
+        cooled = 1.0 if draining else 1 - heat * (1 - progress / annealing)
+        left = DRAINED ** ((progress - annealing) / (1 - annealing)) if draining else 1.0
+        temperature, worth, spread = (
+            first + (last - first) * cooled for first, last in (TEMPERATURE, TYPICAL_WORTH, PRICE_SPREAD)
+        )
+        worth *= self.style.thrift
+        if self.one_sided:
+            other_price = (1 - SCARCE_PRICE - worth) * self.scarce_per_other
+            prices = np.where(self.scarce, SCARCE_PRICE - urgency, other_price * left)
+        else:
+            prices = ((1 - worth) * self.mean_price + spread * self.price_spread) * left
+        return Climate(temperature * self.style.warmth * left, prices, draining)

@@ -1,0 +1,129 @@
+"""The memetic search, as a problem for the islands."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from islands_core.arrays import Array, Rng
+from islands_core.debts import partition
+from islands_core.debts.bounds import most_groups
+from islands_core.debts.exact import solve_reduced
+from islands_core.debts.greedy import largest_first
+from islands_core.debts.memetic.annealer import WORK, Annealer, generation_work
+from islands_core.debts.memetic.episodes import OPERATORS, Episodes, check_state, new_state
+from islands_core.debts.memetic.survey import Survey, survey
+from islands_core.debts.problem import DebtProblem
+from islands_core.debts.reduction import reduce
+from islands_core.debts.zero_sets import Kinds, sets_by_size
+from islands_core.problem import BoundStep, Cancelled, Defaults, Island, Presolved
+
+OPTIONS = {"crossover": True, "adaptive": True}  # for experiments: the search needs no tuning
+MOST_SETS = 2_000_000
+MOST_LISTING_STEPS = 250_000_000  # sets of five among 1,100 distinct balances: under a second
+STALL = 20_000  # generations at 1,000 entities
+LEAST_STALL = 300
+LP_DUE = 2_000  # by this generation, the search has taken about as long as the LP
+
+
+class MemeticProblem(DebtProblem):
+    """A member is a partition of the reduced balances, each group labelled by its first entity."""
+
+    operators = OPERATORS
+
+    def __init__(self, balances: Array, options: Mapping[str, Any], start: Array | None = None) -> None:
+        for name, value in options.items():
+            if name not in OPTIONS:
+                raise ValueError(f"the memetic algorithm has no option {name!r}: it has {', '.join(OPTIONS)}")
+            if not isinstance(value, bool):
+                raise ValueError(f"option {name!r} is true or false, not {value!r}")
+        self._options = OPTIONS | dict(options)
+        self._reduction = reduce(balances)
+        self._balances = self._reduction.balances
+        self._kinds = Kinds.of(self._balances)
+        self._first = largest_first(self._balances)
+        if start is not None:
+            self._first = partition.overlay(self._reduction.shrink(start), self._first)
+        size = len(self._balances)
+        stall = STALL * min(1.0, max(0.2, size / 1000)) * WORK / generation_work(size)
+        self.defaults = Defaults(population=6, migrate_every=100, migrants=1, stall=max(LEAST_STALL, int(stall)))
+        self._survey: Survey | None = None
+        self._forget()
+
+    def _forget(self) -> None:
+        """Drop what belongs to one process. The survey is worth sending along, if it is made."""
+        self._sets: list[Array] | None = None
+        self._annealer: Annealer | None = None
+        self._listing = threading.Lock()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self.__dict__ | {"_sets": None, "_annealer": None, "_listing": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self._forget()
+
+    def _small_sets(self) -> list[Array]:
+        with self._listing:  # the bound asks from another thread
+            if self._sets is None:
+                self._sets = list(sets_by_size(self._kinds, MOST_SETS, MOST_LISTING_STEPS))
+            return self._sets
+
+    def _payments(self, groups: int) -> int:
+        return len(self._reduction.pairs) + len(self._balances) - groups
+
+    def cost(self, member: Array) -> int:
+        return len(self._reduction.pairs) + partition.payments(member)
+
+    def groups(self, member: Array) -> Array:
+        return self._reduction.expand(member)
+
+    def presolve(self) -> Presolved:
+        bound = self._payments(most_groups(self._balances))
+        exact = solve_reduced(self._balances) if self.cost(self._first) > bound else None
+        if exact is None:
+            return Presolved(self._first, bound)
+        return Presolved(partition.overlay(self._first, exact), self.cost(exact))
+
+    def bound_steps(self) -> Sequence[BoundStep]:
+        return [BoundStep(0, self._scarce_side_bound), BoundStep(LP_DUE, self._small_set_bound)]
+
+    def _scarce_side_bound(self, cancelled: Cancelled) -> int:
+        from islands_core.debts.lp import most_groups_by_scarce_side
+
+        return self._payments(most_groups_by_scarce_side(self._kinds, cancelled))
+
+    def _small_set_bound(self, cancelled: Cancelled) -> int:
+        from islands_core.debts.lp import most_groups_by_small_sets
+
+        ceiling = most_groups(self._balances)
+        return self._payments(most_groups_by_small_sets(self._kinds, self._small_sets(), ceiling, cancelled))
+
+    def start(self, index: int, size: int, rng: Rng) -> Island:
+        members, costs = np.tile(self._first, (size, 1)), np.full(size, self.cost(self._first), np.int64)
+        return Island.of(members, costs, rng, **new_state(index, len(self._balances), len(self._kinds.values)))
+
+    def evolve(self, island: Island, done: int, count: int) -> None:
+        if not len(self._balances):
+            return
+        if self._annealer is None:
+            self._survey = self._survey or survey(self._balances, self._kinds, self._small_sets())
+            self._annealer = Annealer(self._survey, self._options["adaptive"])
+        episodes = Episodes(self, self._annealer, island, self._options["crossover"])
+        for generation in range(done, done + count):
+            episodes.advance(generation)
+
+    def check_member(self, member: Array) -> None:
+        if not partition.is_zero_sum(self._balances, member) or (member[member] != member).any():
+            raise ValueError("a member is not a partition into zero-sum groups")
+
+    def check(self, island: Island) -> None:
+        super().check(island)
+        check_state(island.extra, self._balances)
+
+    def fingerprint(self, member: Array) -> bytes:
+        return partition.fingerprint(self._balances, member)
+
+    def distance(self, first: Array, second: Array) -> float:
+        return partition.distance(self._balances, first, second)
