@@ -1,0 +1,1 @@
+"""The genetic algorithm of Pătcaş and Bartha, "Evolutionary solving of the debts' clearing problem"."""
