@@ -1,0 +1,109 @@
+"""Run a task for the command line: progress, printing, and the exit code."""
+
+import json
+import os
+import shlex
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from islands.cli import STARTED
+from islands.cli.frame import say
+from islands.cli.options import settings_from
+from islands.config import Settings
+from islands.errors import IslandsError
+
+if TYPE_CHECKING:
+    from islands.task import Answer, RunInfo, Task
+
+A = TypeVar("A", bound="Answer")
+
+SIGNAL_SECONDS = 1.5  # after a signal, Ray has until then to leave by itself
+RAY_EXIT_SECONDS = 10.0
+EXIT_SECONDS = 0.15
+REASONS = {"generations": "at the generation limit", "time_limit": "at the time limit", "stalled": "on stalling"}
+
+
+def execute(make_task: "Callable[[], Task[A]]", flags: Mapping[str, Any], inputs: Sequence[Any]) -> A:
+    """Return the answer once it is printed. After a signal or a failure, print it and exit."""
+    settings = settings_from(flags)
+    check_output(flags, [*inputs, flags.get("config")])
+    return search(lambda: (make_task(), settings), flags, resuming=False)
+
+
+def check_output(flags: Mapping[str, Any], inputs: Sequence[Any] = ()) -> None:
+    if flags.get("output") is not None:
+        from islands import tables
+
+        tables.check_output(flags["output"], [path for path in inputs if path is not None])
+
+
+def search(prepare: "Callable[[], tuple[Task[A], Settings]]", flags: Mapping[str, Any], resuming: bool) -> A:
+    from islands.background import all_ended
+    from islands.driver import drive
+    from islands.report.progress import showing_progress
+    from islands.watch import watching
+
+    with watching(STARTED) as watch:
+        task, settings = prepare()
+        with showing_progress(say) as on_progress:
+            ending = drive(task, settings, watch, on_progress, resuming)
+    failures = [str(ending.failure)] if ending.failure else []
+    if ending.unsaved:
+        failures.append(f"the last checkpoint was not written: {ending.unsaved}")
+    with watch.catching_signals():
+        try:
+            present(ending.answer, flags)
+        except IslandsError as error:
+            failures.append(str(error))
+        _say_how_it_ended(ending.info, settings)
+        for failure in failures:
+            say(f"Error: {failure}")
+        if ending.workers:
+            patience = SIGNAL_SECONDS - watch.since_signal() if watch.signal else RAY_EXIT_SECONDS
+            all_ended(min(patience, watch.time_left() - EXIT_SECONDS))
+    if watch.signal or failures:
+        raise click.exceptions.Exit(128 + watch.signal if watch.signal else 1)
+    return ending.answer
+
+
+def present(answer: "Answer", flags: Mapping[str, Any]) -> None:
+    """Write the file if one is asked for, and print. If the file cannot be written, the rows are printed instead."""
+    output, written = flags.get("output"), False
+    try:
+        if output is not None:
+            answer.write(output)
+            written = True
+            say(f"Wrote {output}")
+    finally:
+        _print(answer, bool(flags.get("as_json")), rows=not written)
+
+
+def _print(answer: "Answer", as_json: bool, rows: bool) -> None:
+    from rich.console import Console
+
+    try:
+        if as_json:
+            print(json.dumps(answer.to_json()))
+        else:
+            if rows:
+                answer.show(Console(markup=False, emoji=False, highlight=False))
+            print(answer.summary())
+        sys.stdout.flush()
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # a reader such as `head` has what it wanted
+            raise IslandsError(f"cannot print the result: {error.strerror}") from error
+
+
+def _say_how_it_ended(info: "RunInfo", settings: Settings) -> None:
+    if info.stopped_by in REASONS:
+        say(f"Stopped {REASONS[info.stopped_by]}, after {info.generations:,} generations.")
+    elif info.stopped_by == "interrupted":
+        say(f"Interrupted after {info.generations:,} generations.")
+        if info.run_dir:
+            words = ["islands", "resume", f"./{info.run_dir}" if info.run_dir.startswith("-") else info.run_dir]
+            words += ["--address", settings.address] if settings.address else []
+            say(f"To carry on: {shlex.join(words)}")

@@ -1,0 +1,81 @@
+"""The flags that the searching commands share."""
+
+import tomllib
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
+
+import click
+
+from islands.config import RunOptions, Settings
+from islands.topology import TOPOLOGIES
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def _parse_options(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, Any]:
+    options = {}
+    for pair in pairs:
+        name, equals, text = (piece.strip() for piece in pair.partition("="))
+        if not name or not equals:
+            raise click.BadParameter(f"{pair!r} is not KEY=VALUE")
+        try:
+            value = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            value = text
+        options[name.replace("-", "_")] = value
+    return options
+
+
+def _flag(name: str, kind: Any, metavar: str | None, text: str) -> Any:
+    return click.option(f"--{name}", type=kind, metavar=metavar, help=text)
+
+
+FLAGS = {
+    "output": click.option("-o", "--output", metavar="FILE", help="Write the result: .csv, .json, .xlsx or .parquet."),
+    "json": click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table."),
+    "algorithm": _flag("algorithm", str, "NAME", "The default is the strongest; 'paper' is the published method."),
+    "seed": _flag("seed", int, "N", f"The same seed gives the same result.  [default: {Settings.seed}]"),
+    "config": _flag("config", str, "FILE.toml", "Read settings from a file. Flags override it."),
+    "generations": _flag("generations", int, "N", "Stop when the run has had this many generations in all."),
+    "time_limit": _flag("time-limit", float, "SECONDS", "End the whole command within this time."),
+    "islands": _flag("islands", int, "N", f"Number of populations.  [default: {Settings.islands}]"),
+    "population": _flag("population", int, "N", "Members of each island."),
+    "topology": _flag(
+        "topology", click.Choice(TOPOLOGIES), None, f"Where migrants go.  [default: {Settings.topology}]"
+    ),
+    "migrate_every": _flag("migrate-every", int, "GENERATIONS", "Generations between migrations."),
+    "migrants": _flag("migrants", int, "N", "Members that an island sends to each neighbour."),
+    "options": click.option(
+        "--set", "options", multiple=True, metavar="KEY=VALUE", callback=_parse_options, help="An algorithm's option."
+    ),
+    "workers": _flag("workers", int, "N", "Ray actors; 0 runs in this process, without Ray.  [default: all cores]"),
+    "address": _flag("address", str, "ADDRESS", "Use an existing Ray cluster."),
+    "run_dir": _flag("run-dir", str, "DIR|URI", "Keep checkpoints here. If it holds this run, the run carries on."),
+    "checkpoint_every": _flag(
+        "checkpoint-every", float, "SECONDS", f"Time between checkpoints.  [default: {Settings.checkpoint_every:g}]"
+    ),
+}
+
+
+def with_flags(*names: str) -> Callable[[F], F]:
+    def decorate(command: F) -> F:
+        for name in reversed(names):
+            command = FLAGS[name](command)
+        return command
+
+    return decorate
+
+
+def run_options(command: F) -> F:
+    """All the flags. The command gets `output`, `as_json` and the keywords of `RunOptions`."""
+    return with_flags(*FLAGS)(command)
+
+
+def search_options(command: F) -> F:
+    """For a run that happens elsewhere: no output, and no address."""
+    return with_flags(*(name for name in FLAGS if name not in ("output", "json", "address")))(command)
+
+
+def settings_from(flags: Mapping[str, Any]) -> Settings:
+    """Flags that are not settings are left out."""
+    return Settings.build(**{name: flags[name] for name in RunOptions.__annotations__ if name in flags})
