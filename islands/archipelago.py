@@ -29,7 +29,8 @@ SHORT_SEARCH = 1.0  # seconds in this process before Ray is considered
 WORTH_RAY = 12.0  # with less search than this ahead, starting Ray costs more than it brings
 RAY_SHUTDOWN = 0.8  # seconds of a time limit that are set aside for it
 GRACE = 0.7  # seconds that a run which must stop waits for its islands, before it falls back on those last kept
-BOUND_GRACE = 0.15
+LEAST_CALL = 0.3  # so that an epoch which only just came back can still be fetched
+BOUND_GRACE = 0.15  # for a cancelled bound to hand in what it has
 
 
 class Abandoned(Exception):
@@ -137,9 +138,10 @@ class Archipelago:
     def _call(self, work: Callable[[], T]) -> T:
         """Ask the pool. If it fails or is given up on, its islands are in an unknown state and it is not used again."""
         pool, self._pool = self._pool, None
-        call = Background("epoch", work)
+        call, began = Background("epoch", work), time.monotonic()
         while not call.wait(POLL):
-            if max(self._watch.since_signal(), -self._time_left()) > GRACE:
+            overdue = max(self._watch.since_signal(), -self._time_left())
+            if overdue > GRACE and time.monotonic() - began > LEAST_CALL:
                 raise Abandoned
             self._waiting()
         result = call.result()

@@ -122,7 +122,8 @@ class _Driver(Generic[A]):
         self._report()
         run_dir = directory.location if directory.has_checkpoint else None
         answer, info = conclude(self._task, self._parts, self._settings.seed, stopped_by, run_dir)
-        return Ending(answer, info, failure, directory.failure, self._archipelago.workers)
+        unsaved = directory.failure if self._settings.run_dir else None  # a folder nobody asked for is only warned of
+        return Ending(answer, info, failure, unsaved, self._archipelago.workers)
 
     def _finish(self, stopped_by: str) -> str:
         """Also after an error, in a callback for example. A run with no directory makes one only for a signal."""
