@@ -108,7 +108,10 @@ def test_the_plan_is_the_same_after_two_kills(algorithm, start):
     resumed, _ = finish(start("resume", "moved", "--generations", total, "--workers", 0, "--json"))
     settings = {"algorithm": algorithm, "seed": 3, "migrate_every": 10, "generations": total}
     whole = islands.solve("ledger.csv", workers=0, run_dir="whole", **settings)
-    assert plan(resumed) == plan(whole.to_json()) == plan(islands.load_result("moved").to_json())
+    assert plan(resumed) == plan(islands.load_result("moved").to_json())
+    # The killed commands aimed at more generations, so they may have proven more.
+    assert resumed["lower_bound"] >= whole.to_json()["lower_bound"]
+    assert plan(resumed) == plan(whole.to_json()) | {"lower_bound": resumed["lower_bound"]}
     assert stored_islands("moved") == stored_islands("whole")
 
 
