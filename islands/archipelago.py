@@ -158,6 +158,11 @@ class Archipelago:
         spent = self._watch.elapsed() - self._began
         return spent > SHORT_SEARCH or any(self._stay(part) < 1 for part in self._searching())
 
+    def _worth_ray(self) -> bool:
+        """A part's first epoch loads kernels and builds caches, so it says nothing of the time ahead."""
+        measured = all(self._paces[part.name].turns > 1 for part in self._searching())
+        return measured and self.time_ahead() > WORTH_RAY
+
     def _awaits_ray(self) -> bool:
         """A run that only the clock ends loses nothing by searching on while Ray starts."""
         waits = self._insists and self.workers is not None and not self.on_ray
@@ -167,7 +172,7 @@ class Archipelago:
         if self.on_ray or not self._wants_ray or not self._searching():
             return
         if self.workers is None:
-            if self._short_search_over() and (self._insists or self.time_ahead() > WORTH_RAY):
+            if self._short_search_over() and (self._insists or self._worth_ray()):
                 self.workers = Workers(self.settings, self.parts)
             return
         try:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from islands import pace
+from islands import archipelago, pace
 from islands.history import History
 from islands.run import read_checkpoint
 from islands.topology import TOPOLOGIES
@@ -128,3 +128,13 @@ def test_an_error_in_the_callback_leaves_a_run_that_resumes():
     with pytest.raises(ZeroDivisionError):
         run(generations=40, run_dir="run", on_progress=lambda progress: 1 / 0)
     assert run(generations=40, run_dir="run") == run(generations=40)
+
+
+def test_a_slow_first_generation_does_not_start_ray(monkeypatch):
+    class SlowToBegin(Guess):
+        def evolve(self, island, done, count):
+            time.sleep(0 if done else 0.3)
+            super().evolve(island, done, count)
+
+    monkeypatch.setattr(archipelago, "Workers", lambda *_: pytest.fail("Ray was started"))
+    assert run(SlowToBegin(), generations=20, workers=None)["generations"] == 20
