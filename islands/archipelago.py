@@ -19,6 +19,7 @@ from islands.part import Part
 from islands.prover import Prover
 from islands.watch import Watch
 from islands.workers import Workers, cores
+from islands_cluster.environment import in_ray_job
 from islands_cluster.errors import ClusterError
 from islands_core.host import Host, Pool
 
@@ -50,7 +51,7 @@ class Archipelago:
         self._prover = Prover(parts)
         self._paces = {part.name: Pace(part.done) for part in parts}
         self._began = watch.elapsed()
-        self._insists = bool(settings.workers or settings.address)
+        self._insists = bool(settings.workers or settings.address or (settings.workers is None and in_ray_job()))
         self._wants_ray = self._insists or (settings.workers is None and settings.islands > 1 and cores() > 1)
 
     def run(self, between_epochs: Callable[[], None]) -> str:

@@ -19,7 +19,7 @@ def cores() -> int:
 
 
 class Workers:
-    """One thread holds the session from start to end: Ray's processes die with the thread that made them."""
+    """One thread holds the session from start to end."""
 
     def __init__(self, settings: Settings, parts: Sequence[Part]) -> None:
         self._pool: Pool | None = None
@@ -45,12 +45,13 @@ class Workers:
             _leaving.pop().wait(None)
         from islands_cluster.session import ray_session
 
-        with ray_session(settings.address, settings.workers):
-            from islands_cluster.pool import ActorPool  # after the session has set what Ray reads on import
+        cpus = min(settings.workers or cores(), settings.islands)
+        with ray_session(settings.address, cpus, self._released):
+            from islands_cluster.pool import ActorPool  # imports Ray, which is best done while a local one starts
 
             if self._released.is_set():
                 return
-            with closing(ActorPool(settings.workers)) as pool:
+            with closing(ActorPool(settings.workers, self._released)) as pool:
                 for part in parts:
                     if part.searching and not self._released.is_set():
                         _warm_up(pool, part)

@@ -108,10 +108,7 @@ def _terminate(number: int, _: FrameType | None) -> NoReturn:
 
 def _leave_at_once(code: int) -> NoReturn:
     """A kernel, a bound or Ray's start cannot be interrupted. All is written, so end them with the process."""
-    import psutil
+    from islands_cluster.local import stop_all
 
-    children = psutil.Process().children(recursive=True)
-    for child in children:
-        with suppress(psutil.Error):
-            child.kill()
+    stop_all()
     os._exit(code)

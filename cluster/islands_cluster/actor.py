@@ -1,0 +1,67 @@
+"""What runs in a Ray actor. Arguments and answers are plain pickles, so arrays arrive writable and pin no store."""
+
+import hashlib
+import pickle
+from collections.abc import Collection
+
+from islands_core.cache import PACKAGE
+from islands_core.host import Host, Report
+from islands_core.problem import Problem
+
+
+def pack(value: object) -> bytes:
+    return pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+
+
+def code_version() -> str:
+    """Islands give the same result anywhere only if the same code runs them."""
+    sources = (path.read_bytes().replace(b"\r\n", b"\n") for path in sorted(PACKAGE.rglob("*.py")))
+    return hashlib.sha256(b"".join(sources)).hexdigest()
+
+
+class IslandHost:
+    def __init__(self) -> None:
+        self._host = Host()
+        self._problems: dict[str, Problem] = {}
+
+    def hello(self) -> bytes:
+        return pack(code_version())
+
+    def rehearse(self, part: str, problem: bytes, course: bytes) -> bytes:
+        """Load kernels and build caches on islands that are then thrown away."""
+        self._replay(part, problem, course)
+        return pack(None)
+
+    def adopt(self, part: str, problem: bytes, course: bytes) -> bytes:
+        """Take on more islands, given as a snapshot and the epochs since. Answer with the last epoch's reports."""
+        held = self._host.snapshot(part) if part in self._problems else {}
+        newcomers, reports = self._replay(part, problem, course)
+        self._host.add(part, self._problems[part], held | newcomers.snapshot(part))
+        return pack(reports)
+
+    def release(self, part: str, indices: Collection[int]) -> bytes:
+        kept = {index: island for index, island in self._host.snapshot(part).items() if index not in indices}
+        self._host.add(part, self._problems[part], kept)
+        return pack(None)
+
+    def advance(self, epoch: bytes) -> bytes:
+        return pack(self._host.advance(pickle.loads(epoch)))
+
+    def snapshot(self, part: str) -> bytes:
+        return pack(self._host.snapshot(part))
+
+    def drop(self, part: str) -> bytes:
+        if self._problems.pop(part, None) is not None:
+            self._host.drop(part)
+        return pack(None)
+
+    def _replay(self, part: str, problem: bytes, course: bytes) -> tuple[Host, list[Report]]:
+        if part not in self._problems:
+            self._problems[part] = pickle.loads(problem)
+            self._host.add(part, self._problems[part], {})
+        islands, epochs = pickle.loads(course)
+        host, reports = Host(), []
+        host.add(part, self._problems[part], islands)
+        for epoch in epochs:
+            reports = host.advance(epoch)
+        return host, reports

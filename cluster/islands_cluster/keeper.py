@@ -1,0 +1,81 @@
+"""The process that holds a local Ray: `python keeper.py DRIVER_PID FOLDER CPUS`.
+
+It leads a session of its own, so a terminal's Ctrl-C reaches the driver alone, and the driver can still fetch its
+islands. When the driver is gone, however it ended, the keeper ends Ray and removes its folder.
+"""
+
+import os
+import shutil
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+ADDRESS_FILE = "address"
+# Only problems and snapshots pass through it. Larger ones overflow to disk.
+OBJECT_STORE_BYTES = 200 * 2**20
+# Each is a Python process that costs about a second to start. The first is also what asks clouds for their metadata.
+UNNEEDED = ("start_api_server", "start_monitor", "start_log_monitor")
+WATCH_SECONDS = 0.1
+SWEEPS = 50
+
+
+def sweep(keeper: int, folder: Path) -> None:
+    """Kill the keeper's session, but for the calling process. Nothing in it has anything to save."""
+    for _ in range(SWEEPS):  # again, for a process that was being started
+        members = _session(keeper)
+        if not members:
+            break
+        for process in members:
+            with suppress(psutil.Error):
+                process.kill()
+        time.sleep(0.01)
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def _session(leader: int) -> list[psutil.Process]:
+    members = []
+    for pid in psutil.pids():
+        with suppress(OSError, psutil.Error):
+            if pid != os.getpid() and os.getsid(pid) == leader:
+                process = psutil.Process(pid)
+                if process.status() != psutil.STATUS_ZOMBIE:
+                    members.append(process)
+    return members
+
+
+def _outlive(driver: int, folder: Path) -> None:
+    while os.getppid() == driver:
+        time.sleep(WATCH_SECONDS)
+    sweep(os.getpid(), folder)
+    os._exit(0)
+
+
+def _keep(driver: int, folder: Path, cpus: int) -> None:
+    watch = threading.Thread(target=_outlive, args=(driver, folder), daemon=True)
+    watch.start()
+    import ray
+    from ray._private.node import Node
+
+    for name in UNNEEDED:  # ray.init has no switches for these. If Ray renames one, it merely starts again.
+        setattr(Node, name, lambda *_, **__: None)
+    context = ray.init(
+        address="local",
+        num_cpus=cpus,
+        num_gpus=0,
+        include_dashboard=False,
+        log_to_driver=False,
+        object_store_memory=OBJECT_STORE_BYTES,
+        _temp_dir=str(folder),
+    )
+    draft = folder / f"{ADDRESS_FILE}.draft"
+    draft.write_text(context.address_info["gcs_address"])
+    draft.replace(folder / ADDRESS_FILE)
+    watch.join()
+
+
+if __name__ == "__main__":
+    _keep(int(sys.argv[1]), Path(sys.argv[2]), int(sys.argv[3]))
