@@ -1,0 +1,1 @@
+"""Showing a run: progress on the terminal, and the HTML report."""
