@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from islands_core.arrays import Array
-from islands_core.jit import kernel_in_place
+from islands_core.jit import inline, kernel_in_place
 
 signed: Any = np.int64
 unsigned: Any = np.uint64
@@ -22,15 +22,18 @@ class Decoded(NamedTuple):
     genes: Array
     group_of: Array  # by entity; groups are numbered from left to right
     starts: Array  # group k is genes[starts[k]:starts[k + 1]]
+    keys: Array  # a fixed random number for each entity
+    hashes: Array  # the sum of the keys before each start
 
 
 def gene_type(entities: int) -> type[np.unsignedinteger[Any]]:
-    """The narrow type keeps a population in the processor's cache. Its largest value is never a gene or a group."""
-    return np.uint16 if entities < 2**16 - 1 else np.uint32
+    """The narrow type keeps a population in the processor's cache."""
+    return np.uint16 if entities < 2**16 else np.uint32
 
 
 def room_to_decode(entities: int) -> Decoded:
-    return Decoded(*(np.zeros(length, gene_type(entities)) for length in (entities, entities, entities + 1)))
+    genes, group_of, starts = (np.zeros(length, gene_type(entities)) for length in (entities, entities, entities + 1))
+    return Decoded(genes, group_of, starts, np.random.PCG64(0).random_raw(entities), np.zeros(entities + 1, np.uint64))
 
 
 @kernel_in_place
@@ -50,16 +53,53 @@ def copy(source: Array, target: Array) -> None:
         target[position] = source[position]
 
 
+@inline
+def _eight_from(genes: Array, at: int) -> tuple[int, ...]:
+    row = genes[unsigned(at) :]
+    return row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7]
+
+
+@inline
+def _eight_of(table: Array, at: tuple[int, ...]) -> tuple[int, ...]:
+    return (
+        table[at[0]],
+        table[at[1]],
+        table[at[2]],
+        table[at[3]],
+        table[at[4]],
+        table[at[5]],
+        table[at[6]],
+        table[at[7]],
+    )
+
+
 @kernel_in_place
 def decode(balances: Array, genes: Array, into: Decoded) -> int:
-    """Fill `into`, and return the number of groups. The loop has no branch, as borders cannot be predicted."""
+    """Fill `into`, and return the number of groups.
+
+    Borders cannot be predicted, so nothing branches on them. Genes are read eight at a time: a processor that may
+    not speculate past a store (as in many virtual machines) would stall at every gene.
+    """
     copy(genes, into.genes)
-    group_of, ends = into.group_of, into.starts[1:]
-    total, groups = 0, ZERO
-    for position in range(len(genes)):
+    group_of, ends, hashes = into.group_of, into.starts[1:], into.hashes[1:]
+    total, groups, running = 0, ZERO, ZERO
+    blocks = len(genes) // 8
+    for block in range(blocks):
+        eight = _eight_from(genes, 8 * block)
+        amounts, keys = _eight_of(balances, eight), _eight_of(into.keys, eight)
+        for step in range(8):
+            total, running = total + amounts[step], running + keys[step]
+            group_of[eight[step]], ends[groups], hashes[groups] = groups, 8 * block + step + 1, running
+            groups += unsigned(total == 0)
+    for position in range(8 * blocks, len(genes)):
         gene = genes[position]
-        group_of[gene] = groups
-        ends[groups] = position + 1
-        total += balances[gene]
+        total, running = total + balances[gene], running + into.keys[gene]
+        group_of[gene], ends[groups], hashes[groups] = groups, position + 1, running
         groups += unsigned(total == 0)
     return signed(groups)
+
+
+@inline
+def group_hash(decoded: Decoded, group: int) -> int:
+    """Equal for groups of the same entities, and for others with a chance of 2**-64."""
+    return decoded.hashes[unsigned(group) + ONE] - decoded.hashes[unsigned(group)]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands_core.arrays import Array
-from islands_core.debts.paper.chromosome import ONE, ZERO, Decoded, fitness, gene_type, unsigned
+from islands_core.debts.paper.chromosome import ONE, ZERO, Decoded, fitness, gene_type, group_hash, unsigned
 from islands_core.jit import kernel_in_place
 
 RECOMBINATIONS = ("recomb1", "recomb2")
@@ -56,6 +56,8 @@ def recomb2(
     for group in range(mate_groups):
         start, end = unsigned(mate.starts[group]), unsigned(mate.starts[group + 1])
         host = group_of[theirs[start]]
+        if group_hash(mate, group) == group_hash(own, host):
+            continue  # both parents have this very group, as they do most
         position = start + ONE
         while position < end and group_of[theirs[position]] == host:
             position += ONE
@@ -66,7 +68,7 @@ def recomb2(
                 at += ONE
             left[host] = at
             inherited += 1
-        elif position < end or at > starts[host]:  # else both parents have this very group
+        else:
             loose[loose_count] = group
             loose_count += ONE
     if not inherited:

@@ -1,0 +1,54 @@
+"""The cards that show a result: its rows, and for a ledger the sizes of its groups."""
+
+from collections import Counter
+
+import pyarrow as pa
+
+from islands.report.charts import bars
+from islands.report.markup import card, table
+
+MOST_ROWS = 5000
+LISTED_SIZES = 8  # larger groups are counted in ranges that double
+
+
+def rows_card(title: str, rows: pa.Table) -> str:
+    note = f"{rows.num_rows:,} row{'s' * (rows.num_rows != 1)}."
+    if rows.num_rows > MOST_ROWS:
+        note = f"The first {MOST_ROWS:,} of {rows.num_rows:,} rows. `islands result RUN_DIR -o FILE` writes them all."
+    columns = [name for name in rows.column_names if rows[name].null_count < rows.num_rows or not rows.num_rows]
+    shown = rows.slice(0, MOST_ROWS).select(columns)
+    numbers = [at for at, field in enumerate(shown.schema) if _is_number(field.type) or field.name == "amount"]
+    cells = zip(*(column.to_pylist() for column in shown.columns), strict=True)
+    return card(title, note, table(columns, cells, numbers), wide=True)
+
+
+def _is_number(kind: pa.DataType) -> bool:
+    return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
+
+
+def group_sizes(plan: pa.Table) -> list[int]:
+    """How many entities each connected set of payments joins. Currencies are apart."""
+    currencies = plan["currency"].to_pylist() if "currency" in plan.column_names else [None] * plan.num_rows
+    parent: dict[object, object] = {}
+
+    def root(entity: object) -> object:
+        while parent.setdefault(entity, entity) != entity:
+            parent[entity] = parent[parent[entity]]
+            entity = parent[entity]
+        return entity
+
+    for payer, receiver, currency in zip(plan["from"].to_pylist(), plan["to"].to_pylist(), currencies, strict=True):
+        parent[root((payer, currency))] = root((receiver, currency))
+    return list(Counter(map(root, list(parent))).values())
+
+
+def groups_card(plan: pa.Table) -> str:
+    sizes = group_sizes(plan)
+    counts = Counter(size if size <= LISTED_SIZES else 1 << (size - 1).bit_length() for size in sizes)
+    rows = [
+        (f"{top} entities" if top <= LISTED_SIZES else f"{top // 2 + 1:,} to {top:,}", count)
+        for top, count in sorted(counts.items())
+    ]
+    return card(
+        "Group sizes", f"A group settles among itself, and saves one payment. Groups: {len(sizes):,}.", bars(rows)
+    )
