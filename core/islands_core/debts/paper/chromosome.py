@@ -16,14 +16,26 @@ unsigned: Any = np.uint64
 ZERO, ONE = unsigned(0), unsigned(1)
 
 
+class Ledger(NamedTuple):
+    balances: Array
+    keys: Array  # a fixed random word for each entity; a group's hash is the sum of its keys
+
+    @classmethod
+    def of(cls, balances: Array) -> "Ledger":
+        return cls(balances, np.random.PCG64(0).random_raw(len(balances)))
+
+
 class Decoded(NamedTuple):
-    """Room for the partition that one chromosome spells."""
+    """Chromosomes with the partitions they spell, a row each; or one such row.
+
+    A group is known by the position where it starts. Operators move genes only within whole groups, so the rest of
+    a chromosome is never read again.
+    """
 
     genes: Array
-    group_of: Array  # by entity; groups are numbered from left to right
-    starts: Array  # group k is genes[starts[k]:starts[k + 1]]
-    keys: Array  # a fixed random number for each entity
-    hashes: Array  # the sum of the keys before each start
+    start_of: Array  # by entity
+    ends: Array  # by start: the position after the group
+    hashes: Array  # by start: equal for the same entities, and for others with a chance of 2**-64
 
 
 def gene_type(entities: int) -> type[np.unsignedinteger[Any]]:
@@ -31,9 +43,17 @@ def gene_type(entities: int) -> type[np.unsignedinteger[Any]]:
     return np.uint16 if entities < 2**16 else np.uint32
 
 
-def room_to_decode(entities: int) -> Decoded:
-    genes, group_of, starts = (np.zeros(length, gene_type(entities)) for length in (entities, entities, entities + 1))
-    return Decoded(genes, group_of, starts, np.random.PCG64(0).random_raw(entities), np.zeros(entities + 1, np.uint64))
+def decoded(ledger: Ledger, members: Array) -> Decoded:
+    """The members themselves, not a copy, with their partitions."""
+    rows = Decoded(members, np.zeros_like(members), np.zeros_like(members), np.zeros(members.shape, np.uint64))
+    for row in map(Decoded._make, zip(*rows, strict=True)):
+        decode(ledger, row, 0, len(row.genes))
+    return rows
+
+
+@inline
+def row_of(rows: Decoded, member: int) -> Decoded:
+    return Decoded(rows.genes[member], rows.start_of[member], rows.ends[member], rows.hashes[member])
 
 
 @kernel_in_place
@@ -47,6 +67,40 @@ def fitness(balances: Array, genes: Array) -> int:
 
 
 @kernel_in_place
+def decode(ledger: Ledger, row: Decoded, begin: int, end: int) -> int:
+    """Bring the partition up to date over a stretch that sums to zero. Return the number of groups there."""
+    balances, keys = ledger
+    genes, start_of, ends, hashes = row
+    total, groups, start, running = 0, 0, unsigned(begin), ZERO
+    for position in range(unsigned(begin), unsigned(end)):
+        gene = genes[position]
+        start_of[gene] = start
+        total += balances[gene]
+        running += keys[gene]
+        if total == 0:
+            ends[start], hashes[start] = position + ONE, running
+            groups, start, running = groups + 1, position + ONE, ZERO
+    return groups
+
+
+@inline
+def groups_between(row: Decoded, begin: int, end: int) -> int:
+    groups, start = 0, unsigned(begin)
+    while start < unsigned(end):
+        groups, start = groups + 1, unsigned(row.ends[start])
+    return groups
+
+
+@inline
+def start_after(row: Decoded, begin: int, groups: int) -> int:
+    """The position so many groups on."""
+    start = unsigned(begin)
+    for _ in range(groups):
+        start = unsigned(row.ends[start])
+    return signed(start)
+
+
+@kernel_in_place
 def copy(source: Array, target: Array) -> None:
     """Faster than a slice assignment, which must allow for overlap, and much quicker to compile."""
     for position in range(len(source)):
@@ -54,52 +108,8 @@ def copy(source: Array, target: Array) -> None:
 
 
 @inline
-def _eight_from(genes: Array, at: int) -> tuple[int, ...]:
-    row = genes[unsigned(at) :]
-    return row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7]
-
-
-@inline
-def _eight_of(table: Array, at: tuple[int, ...]) -> tuple[int, ...]:
-    return (
-        table[at[0]],
-        table[at[1]],
-        table[at[2]],
-        table[at[3]],
-        table[at[4]],
-        table[at[5]],
-        table[at[6]],
-        table[at[7]],
-    )
-
-
-@kernel_in_place
-def decode(balances: Array, genes: Array, into: Decoded) -> int:
-    """Fill `into`, and return the number of groups.
-
-    Borders cannot be predicted, so nothing branches on them. Genes are read eight at a time: a processor that may
-    not speculate past a store (as in many virtual machines) would stall at every gene.
-    """
-    copy(genes, into.genes)
-    group_of, ends, hashes = into.group_of, into.starts[1:], into.hashes[1:]
-    total, groups, running = 0, ZERO, ZERO
-    blocks = len(genes) // 8
-    for block in range(blocks):
-        eight = _eight_from(genes, 8 * block)
-        amounts, keys = _eight_of(balances, eight), _eight_of(into.keys, eight)
-        for step in range(8):
-            total, running = total + amounts[step], running + keys[step]
-            group_of[eight[step]], ends[groups], hashes[groups] = groups, 8 * block + step + 1, running
-            groups += unsigned(total == 0)
-    for position in range(8 * blocks, len(genes)):
-        gene = genes[position]
-        total, running = total + balances[gene], running + into.keys[gene]
-        group_of[gene], ends[groups], hashes[groups] = groups, position + 1, running
-        groups += unsigned(total == 0)
-    return signed(groups)
-
-
-@inline
-def group_hash(decoded: Decoded, group: int) -> int:
-    """Equal for groups of the same entities, and for others with a chance of 2**-64."""
-    return decoded.hashes[unsigned(group) + ONE] - decoded.hashes[unsigned(group)]
+def copy_row(source: Decoded, target: Decoded) -> None:
+    copy(source.genes, target.genes)
+    copy(source.start_of, target.start_of)
+    copy(source.ends, target.ends)
+    copy(source.hashes, target.hashes)

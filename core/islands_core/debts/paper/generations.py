@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from islands_core.arrays import Array, Rng
-from islands_core.debts.paper.chromosome import Decoded, copy, decode, fitness, room_to_decode
+from islands_core.debts.paper.chromosome import Decoded, Ledger, copy, copy_row, decoded, fitness, row_of, signed
 from islands_core.debts.paper.mutation import mutate
-from islands_core.debts.paper.recombination import RECOMB1, Cursors, recomb1, recomb2, room_to_recombine
-from islands_core.jit import kernel_in_place
+from islands_core.debts.paper.recombination import RECOMB1, Draft, blank_draft, recomb1, recomb2
+from islands_core.jit import inline, kernel_in_place
 from islands_core.problem import Population
 from islands_core.rng import below, shuffle, uniform
 
@@ -23,31 +23,26 @@ class Operators(NamedTuple):
 
 
 class Room(NamedTuple):
-    """Scratch space. Nothing in it outlives a generation."""
+    """Working space. All of it is derived from the members, so a checkpoint needs none."""
 
+    rows: Decoded  # the members
     order: Array
-    elites: Array
+    elites: Decoded
     elite_costs: Array
-    first: Decoded
-    second: Decoded
-    cursors: Cursors
+    drafts: tuple[Draft, Draft]
 
 
-def room_for(members: Array, elites: int) -> Room:
+def room_for(ledger: Ledger, members: Array, elites: int) -> Room:
     size, entities = members.shape
-    return Room(
-        np.zeros(size, np.int64),
-        np.zeros((elites, entities), members.dtype),
-        np.zeros(elites, np.int64),
-        room_to_decode(entities),
-        room_to_decode(entities),
-        room_to_recombine(entities),
-    )
+    rows = decoded(ledger, members)
+    spare = Decoded(*(np.zeros_like(array[:elites]) for array in rows))
+    drafts = blank_draft(entities), blank_draft(entities)
+    return Room(rows, np.zeros(size, np.int64), spare, np.zeros(elites, np.int64), drafts)
 
 
 @kernel_in_place
 def breed(
-    balances: Array, population: Population, credit: Array, operators: Operators, room: Room, done: int, count: int
+    ledger: Ledger, population: Population, credit: Array, operators: Operators, room: Room, done: int, count: int
 ) -> None:
     """Every member mates once in a generation, with a random other. Only the elites select for fitness."""
     size = len(population.costs)
@@ -58,9 +53,9 @@ def breed(
         _set_elites_aside(population, room)
         shuffle(population.rng, room.order)
         for pair in range(0, size, 2):
-            # An odd one out mates with itself, which leaves it only mutated.
+            # An odd one out is only mutated.
             first, second = room.order[pair], room.order[min(pair + 1, size - 1)]
-            mutated = _mate(balances, population, operators, room, first, second)
+            mutated = _mate(ledger, population, operators, room, first, second)
             better = first if population.costs[first] <= population.costs[second] else second
             if _note_best(population, better, generation):
                 credit[BY_MUTATION if mutated <= population.costs[better] else BY_RECOMBINATION] += 1
@@ -68,45 +63,45 @@ def breed(
 
 
 @kernel_in_place
-def _mate(balances: Array, population: Population, operators: Operators, room: Room, first: int, second: int) -> int:
+def _mate(ledger: Ledger, population: Population, operators: Operators, room: Room, first: int, second: int) -> int:
     """Mutate two members, then replace them by their descendants. Return the lower cost between the two steps."""
-    one, other, rng = population.members[first], population.members[second], population.rng
-    entities = len(balances)
+    costs, rng, entities = population.costs, population.rng, len(ledger.balances)
+    one, other = row_of(room.rows, first), row_of(room.rows, second)
     if uniform(rng) < operators.mutation_rate:
-        mutate(operators.mutation, balances, one, room.first, rng)
-    if second != first and uniform(rng) < operators.mutation_rate:
-        mutate(operators.mutation, balances, other, room.first, rng)
-    groups, other_groups = decode(balances, one, room.first), decode(balances, other, room.second)
+        costs[first] -= mutate(operators.mutation, ledger, one, entities - costs[first], rng)
+    if second == first:
+        return costs[first]
+    if uniform(rng) < operators.mutation_rate:
+        costs[second] -= mutate(operators.mutation, ledger, other, entities - costs[second], rng)
+    mutated = min(costs[first], costs[second])
     if operators.recombination == RECOMB1:
-        cut = 1 + below(rng, entities)
-        fit = recomb1(balances, one, room.second.genes, cut, room.cursors)
-        other_fit = recomb1(balances, other, room.first.genes, cut, room.cursors)
+        gained, other_gained = recomb1(ledger, one, other, 1 + below(rng, entities), room.drafts)
     else:
-        fit = recomb2(balances, one, room.first, groups, room.second, other_groups, room.cursors)
-        other_fit = recomb2(balances, other, room.second, other_groups, room.first, groups, room.cursors)
-    population.costs[first], population.costs[second] = entities - fit, entities - other_fit
-    return entities - max(groups, other_groups)
+        gained, other_gained = recomb2(ledger, one, other, room.drafts)
+    costs[first] -= gained
+    costs[second] -= other_gained
+    return mutated
 
 
 @kernel_in_place
 def _set_elites_aside(population: Population, room: Room) -> None:
     """Copy the best members. Ties go by the shuffled order, so that the elites drift over plateaus."""
-    for rank in range(len(room.elites)):
-        member = _move_forward(room.order, population.costs, rank, 1)
-        copy(population.members[member], room.elites[rank])
+    for rank in range(len(room.elite_costs)):
+        member = _move_forward(room.order, population.costs, rank, signed(1))
+        copy_row(row_of(room.rows, member), row_of(room.elites, rank))
         room.elite_costs[rank] = population.costs[member]
 
 
 @kernel_in_place
 def _bring_elites_back(population: Population, room: Room) -> None:
     """The elites replace the worst descendants."""
-    for rank in range(len(room.elites)):
-        member = _move_forward(room.order, population.costs, rank, -1)
-        copy(room.elites[rank], population.members[member])
+    for rank in range(len(room.elite_costs)):
+        member = _move_forward(room.order, population.costs, rank, signed(-1))
+        copy_row(row_of(room.elites, rank), row_of(room.rows, member))
         population.costs[member] = room.elite_costs[rank]
 
 
-@kernel_in_place
+@inline
 def _move_forward(order: Array, costs: Array, rank: int, sign: int) -> int:
     """One step of a selection sort by signed cost. Return the member that takes this rank."""
     chosen = rank

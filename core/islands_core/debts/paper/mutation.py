@@ -1,8 +1,11 @@
-"""The paper's three mutations. Each changes a chromosome in place; spans include both ends, and count from 0."""
+"""The paper's three mutations. Each changes a chromosome in place, and returns the fitness it gained.
+
+Spans include both ends, and count from 0.
+"""
 
 from islands_core.arrays import Array, Rng
-from islands_core.debts.paper.chromosome import Decoded, decode, signed, unsigned
-from islands_core.jit import kernel_in_place
+from islands_core.debts.paper.chromosome import Decoded, Ledger, decode, groups_between, signed, start_after, unsigned
+from islands_core.jit import inline, kernel_in_place
 from islands_core.rng import below
 
 MUTATIONS = ("mut1", "mut2", "mut3")
@@ -10,28 +13,40 @@ MUT1, MUT2, MUT3 = range(len(MUTATIONS))
 
 
 @kernel_in_place
-def mut1(genes: Array, first: int, last: int) -> None:
-    """Reverse a span of genes."""
-    for step in range((last - first + 1) // 2):
-        left, right = unsigned(first + step), unsigned(last - step)
+def _reverse(genes: Array, begin: int, end: int) -> None:
+    for step in range((end - begin) // 2):
+        left, right = unsigned(begin + step), unsigned(end - 1 - step)
         genes[left], genes[right] = genes[right], genes[left]
 
 
 @kernel_in_place
-def mut2(genes: Array, starts: Array, first: int, last: int) -> None:
+def mut1(ledger: Ledger, row: Decoded, first: int, last: int) -> int:
+    """Reverse a span of genes."""
+    begin, end = signed(row.start_of[row.genes[first]]), signed(row.ends[row.start_of[row.genes[last]]])
+    before = groups_between(row, begin, end)
+    _reverse(row.genes, first, last + 1)
+    return decode(ledger, row, begin, end) - before
+
+
+@kernel_in_place
+def mut2(ledger: Ledger, row: Decoded, first: int, last: int) -> int:
     """Reverse a span of groups. Each keeps its own order, so the fitness stays."""
-    for group in range(first, last + 1):
-        mut1(genes, signed(starts[group]), starts[group + 1] - 1)
-    mut1(genes, signed(starts[first]), starts[last + 1] - 1)
+    begin = end = start_after(row, signed(0), first)
+    for _ in range(first, last + 1):
+        start, end = end, signed(row.ends[end])
+        _reverse(row.genes, start, end)
+    _reverse(row.genes, begin, end)
+    return decode(ledger, row, begin, end) - (last - first + 1)
 
 
 @kernel_in_place
-def mut3(genes: Array, starts: Array, group: int, first: int, last: int) -> None:
+def mut3(ledger: Ledger, row: Decoded, group: int, first: int, last: int) -> int:
     """Reverse a span within one group. That group may split, and no other changes."""
-    mut1(genes, starts[group] + first, starts[group] + last)
+    start = start_after(row, signed(0), group)
+    return mut1(ledger, row, start + first, start + last)
 
 
-@kernel_in_place
+@inline
 def _span(rng: Rng, length: int) -> tuple[int, int]:
     """A start anywhere, then an end anywhere from there on."""
     first = below(rng, length)
@@ -39,17 +54,15 @@ def _span(rng: Rng, length: int) -> tuple[int, int]:
 
 
 @kernel_in_place
-def mutate(mutation: int, balances: Array, genes: Array, room: Decoded, rng: Rng) -> None:
+def mutate(mutation: int, ledger: Ledger, row: Decoded, groups: int, rng: Rng) -> int:
     """Apply one of the three at a random place."""
     if mutation == MUT1:
-        first, last = _span(rng, len(genes))
-        mut1(genes, first, last)
-        return
-    groups, starts = decode(balances, genes, room), room.starts
+        first, last = _span(rng, len(row.genes))
+        return mut1(ledger, row, first, last)
     if mutation == MUT2:
         first, last = _span(rng, groups)
-        mut2(genes, starts, first, last)
-    else:
-        group = below(rng, groups)
-        first, last = _span(rng, signed(starts[group + 1]) - signed(starts[group]))
-        mut3(genes, starts, group, first, last)
+        return mut2(ledger, row, first, last)
+    group = below(rng, groups)
+    start = start_after(row, signed(0), group)
+    first, last = _span(rng, signed(row.ends[start]) - start)
+    return mut3(ledger, row, group, first, last)

@@ -12,7 +12,7 @@ import numpy as np
 from islands_core.arrays import Array, Rng
 from islands_core.debts import partition
 from islands_core.debts.bounds import counting_bound
-from islands_core.debts.paper.chromosome import fitness, gene_type
+from islands_core.debts.paper.chromosome import Ledger, fitness, gene_type
 from islands_core.debts.paper.generations import Operators, breed, draw, room_for
 from islands_core.debts.paper.mutation import MUTATIONS
 from islands_core.debts.paper.recombination import RECOMBINATIONS
@@ -105,9 +105,10 @@ class GeneticAlgorithm(RandomSearch):
         operators = Operators(
             RECOMBINATIONS.index(options.recombination), MUTATIONS.index(options.mutation), float(options.mutation_rate)
         )
+        ledger = Ledger.of(self.balances)
         # However small the population, one descendant survives.
-        room = room_for(population.members, min(options.elites, len(population.members) - 1))
-        breed(self.balances, population, island.extra["credit"], operators, room, done, count)
+        room = room_for(ledger, population.members, min(options.elites, len(population.members) - 1))
+        breed(ledger, population, island.extra["credit"], operators, room, done, count)
 
 
 def paper_problem(balances: Array, algorithm: str, options: Mapping[str, Any]) -> DebtProblem:

@@ -1,85 +1,121 @@
-"""The paper's two recombinations. Each turns one parent into its descendant, in place, and returns its fitness."""
+"""The paper's two recombinations. Each turns two parents into their descendants, and returns the fitness gained."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from islands_core.arrays import Array
-from islands_core.debts.paper.chromosome import ONE, ZERO, Decoded, fitness, gene_type, group_hash, unsigned
+from islands_core.debts.paper.chromosome import (
+    ONE,
+    ZERO,
+    Decoded,
+    Ledger,
+    copy,
+    decode,
+    gene_type,
+    groups_between,
+    signed,
+    unsigned,
+)
 from islands_core.jit import kernel_in_place
 
 RECOMBINATIONS = ("recomb1", "recomb2")
 RECOMB1, RECOMB2 = range(len(RECOMBINATIONS))
 
 
-class Cursors(NamedTuple):
-    """Room for the recombinations to work in."""
+class Draft(NamedTuple):
+    """A descendant in the making. Both are drafted before either parent changes."""
 
-    left: Array  # by group of the parent: it is rewritten from both ends, and [left, right) is still open
-    right: Array
-    loose: Array  # the groups of the mate that were not inherited whole
-    kept: Array  # by entity
+    genes: Array
+    # By start of a group that splits: it is filled from both ends, and this much is done. Zero between uses.
+    from_left: Array
+    from_right: Array
+    split: Array  # the starts of those groups
+    loose: Array  # the starts of the mate's groups that are not inherited whole
+    kept: Array  # by entity, for Recomb1
 
 
-def room_to_recombine(entities: int) -> Cursors:
-    return Cursors(*(np.zeros(entities, gene_type(entities)) for _ in Cursors._fields))
+def blank_draft(entities: int) -> Draft:
+    return Draft(*(np.zeros(entities, gene_type(entities)) for _ in Draft._fields))
 
 
 @kernel_in_place
-def recomb1(balances: Array, genes: Array, mate: Array, cut: int, room: Cursors) -> int:
+def recomb1(ledger: Ledger, one: Decoded, other: Decoded, cut: int, drafts: tuple[Draft, Draft]) -> tuple[int, int]:
     """Keep the first `cut` genes, and let the others follow in the mate's order."""
-    kept = room.kept
+    _draft_tail(one.genes, other.genes, cut, drafts[0])
+    _draft_tail(other.genes, one.genes, cut, drafts[1])
+    return _adopt_tail(ledger, one, cut, drafts[0]), _adopt_tail(ledger, other, cut, drafts[1])
+
+
+@kernel_in_place
+def _draft_tail(genes: Array, mate: Array, cut: int, draft: Draft) -> None:
     for position in range(len(genes)):
-        kept[genes[position]] = position < cut
+        draft.kept[genes[position]] = position < cut
     filled, position = unsigned(cut), ZERO
     while filled < unsigned(len(genes)):
-        genes[filled] = mate[position]
-        filled += ONE - unsigned(kept[mate[position]])
+        draft.genes[filled] = mate[position]
+        filled += ONE - unsigned(draft.kept[mate[position]])
         position += ONE
-    return fitness(balances, genes)
 
 
 @kernel_in_place
-def recomb2(
-    balances: Array, genes: Array, own: Decoded, groups: int, mate: Decoded, mate_groups: int, room: Cursors
-) -> int:
-    """Split each group that holds groups of the mate into those and a remainder.
+def _adopt_tail(ledger: Ledger, row: Decoded, cut: int, draft: Draft) -> int:
+    begin, end = signed(row.start_of[row.genes[cut - 1]]), len(row.genes)
+    before = groups_between(row, begin, end)
+    copy(draft.genes[cut:], row.genes[cut:])
+    return decode(ledger, row, begin, end) - before
 
-    The mate is read from left to right. Its groups fill the split group from the left, and the remainder fills
-    it from the right. The paper leaves that order open, but for its example; docs/paper.md compares others.
+
+@kernel_in_place
+def recomb2(ledger: Ledger, one: Decoded, other: Decoded, drafts: tuple[Draft, Draft]) -> tuple[int, int]:
+    """Split each group that holds groups of the mate into those and a remainder."""
+    splits, other_splits = _draft_splits(one, other, drafts[0]), _draft_splits(other, one, drafts[1])
+    return _adopt_splits(ledger, one, splits, drafts[0]), _adopt_splits(ledger, other, other_splits, drafts[1])
+
+
+@kernel_in_place
+def _draft_splits(own: Decoded, mate: Decoded, draft: Draft) -> int:
+    """Read the mate from left to right, and return how many groups split.
+
+    The mate's groups fill a split group from the left, and the remainder fills it from the right. The paper leaves
+    that order open, but for its example; docs/paper.md compares others.
     """
-    left, right, loose = room.left, room.right, room.loose
-    starts, group_of, theirs = own.starts, own.group_of, mate.genes
-    for group in range(groups):
-        left[group], right[group] = starts[group], starts[group + 1]
-    inherited, loose_count = 0, ZERO
-    for group in range(mate_groups):
-        start, end = unsigned(mate.starts[group]), unsigned(mate.starts[group + 1])
-        host = group_of[theirs[start]]
-        if group_hash(mate, group) == group_hash(own, host):
+    start_of, theirs, from_left = own.start_of, mate.genes, draft.from_left
+    splits, loose, end = ZERO, ZERO, ZERO
+    while end < unsigned(len(theirs)):
+        start, end = end, unsigned(mate.ends[end])
+        host = start_of[theirs[start]]
+        if mate.hashes[start] == own.hashes[host]:
             continue  # both parents have this very group, as they do most
         position = start + ONE
-        while position < end and group_of[theirs[position]] == host:
+        while position < end and start_of[theirs[position]] == host:
             position += ONE
-        at = unsigned(left[host])
-        if position == end and at + end - start < right[host]:
-            for position in range(start, end):
-                genes[at] = theirs[position]
-                at += ONE
-            left[host] = at
-            inherited += 1
+        at = unsigned(host) + from_left[host]
+        if position == end and at + end - start < own.ends[host]:
+            draft.split[splits] = host
+            splits += unsigned(at == host)
+            from_left[host] += end - start
+            for step in range(end - start):
+                draft.genes[at + step] = theirs[start + step]
         else:
-            loose[loose_count] = group
-            loose_count += ONE
-    if not inherited:
-        return groups
-    for group in loose[:loose_count]:
-        for position in range(unsigned(mate.starts[group]), unsigned(mate.starts[group + 1])):
-            host = group_of[theirs[position]]
-            if left[host] > starts[host]:
-                at = unsigned(right[host]) - ONE
-                genes[at], right[host] = theirs[position], at
-    for group in range(groups):
-        if left[group] > starts[group]:
-            inherited += fitness(balances, genes[left[group] : starts[group + 1]]) - 1
-    return groups + inherited
+            draft.loose[loose] = start
+            loose += ONE
+    if splits:
+        for start in draft.loose[:loose]:
+            for position in range(unsigned(start), unsigned(mate.ends[start])):
+                host = start_of[theirs[position]]
+                if from_left[host]:
+                    draft.from_right[host] += ONE
+                    draft.genes[unsigned(own.ends[host]) - draft.from_right[host]] = theirs[position]
+    return signed(splits)
+
+
+@kernel_in_place
+def _adopt_splits(ledger: Ledger, row: Decoded, splits: int, draft: Draft) -> int:
+    gained = 0
+    for start in draft.split[:splits]:
+        begin, end = signed(start), signed(row.ends[start])
+        copy(draft.genes[begin:end], row.genes[begin:end])
+        gained += decode(ledger, row, begin, end) - 1
+        draft.from_left[start] = draft.from_right[start] = 0
+    return gained
