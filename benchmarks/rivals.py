@@ -19,7 +19,7 @@ from benchmarks.common import Payment, load
 Plan = list[Payment] | None
 WORKERS = 2
 POPULATION, MUTATION_RATE = 80, 0.75  # the paper's
-MOST_SETS = 100_000  # in a larger model, CP-SAT does not get through presolve in a minute
+MOST_SETS = 100_000  # ledgers of round amounts have millions, more than a model can hold
 
 
 def settle(balances: Sequence[int], groups: Iterable[Iterable[int]]) -> list[Payment]:
