@@ -31,7 +31,7 @@ def course_cards(history: History, unit: str, label: Callable[[Cost], str]) -> I
     yield card("Islands", note, line_chart(best, label, note, steps=True))
 
     diversity = _island_lines([(sample.generation, sample.diversity) for sample in history.samples])
-    note = "How far an island's members are from its best: 0% is identical."
+    note = "How far an island's members are from its best."
     yield card("Diversity", note, line_chart(diversity, lambda share: f"{100 * share:.3g}%", note))
 
     if history.operators:
@@ -52,7 +52,7 @@ def _migration_card(history: History) -> str:
     routes = sorted(history.routes.items(), key=lambda item: (-item[1].improved, -item[1].accepted, item[0]))
     rows = [(f"{source + 1} → {target + 1}", *route) for (source, target), route in routes[:MOST_ROUTES]]
     rows.insert(0, ("all", *map(sum, zip(*history.routes.values(), strict=True))))
-    note = "Migrants between islands, and how many beat the best of the island they reached."
+    note = "A migrant sets a record if it beats its new island's best."
     if len(routes) > MOST_ROUTES:
         note += f" These are the {MOST_ROUTES} most useful of {len(routes):,} routes."
     cells = [(name, *(f"{count:,}" for count in counts)) for name, *counts in rows]

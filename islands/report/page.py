@@ -37,8 +37,8 @@ def render(run: StoredRun) -> str:
 
 def _sections(run: StoredRun) -> Iterator[str]:
     searched = {name: history for name, history in run.histories.items() if history.samples}
-    yield figures(_headline(run, bool(searched)))
     rows, debts = run.answer.to_arrow(), run.task.kind == "debts"
+    yield figures(_headline(run, bool(searched), rows.num_rows if debts else None))
     closing = [groups_card(rows)] if debts and rows.num_rows else []
     if not searched:
         yield '<p class="note">No island has searched, so there is no course to show.</p>'
@@ -53,9 +53,11 @@ def _sections(run: StoredRun) -> Iterator[str]:
     yield grid([*closing, rows_card("Plan" if debts else "Result", rows), _settings_card(run)])
 
 
-def _headline(run: StoredRun, searched: bool) -> Iterator[tuple[str, object]]:
+def _headline(run: StoredRun, searched: bool, payments: int | None) -> Iterator[tuple[str, object]]:
     task, histories = run.task, run.histories.values()
-    if histories and all(history.costs for history in histories):
+    if payments is not None:  # paying out a group can split it, and so beat the search's own count
+        yield task.unit, task.format_cost(payments)
+    elif histories and all(history.costs for history in histories):
         yield task.unit, task.format_cost(sum(history.costs[-1][1] for history in histories))
     if histories and all(history.bounds for history in histories):
         yield "lower bound", task.format_cost(sum(history.bounds[-1][1] for history in histories))

@@ -49,6 +49,4 @@ def groups_card(plan: pa.Table) -> str:
         (f"{top} entities" if top <= LISTED_SIZES else f"{top // 2 + 1:,} to {top:,}", count)
         for top, count in sorted(counts.items())
     ]
-    return card(
-        "Group sizes", f"A group settles among itself, and saves one payment. Groups: {len(sizes):,}.", bars(rows)
-    )
+    return card("Group sizes", f"Sets that settle among themselves: {len(sizes):,} in all.", bars(rows))
