@@ -5,6 +5,7 @@ import math
 import pickle
 import time
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -16,6 +17,12 @@ from islands_cluster.errors import Cancelled, ClusterError
 
 log = logging.getLogger("islands_cluster")
 
+ACTOR_OPTIONS: dict[str, Any] = {
+    "num_cpus": 1,
+    "max_restarts": 0,
+    "scheduling_strategy": "SPREAD",
+    "enable_task_events": False,
+}
 POLL = 0.05  # seconds between looks at whether the caller still waits
 LOOK_SECONDS = 1.0  # between looks at the cluster's size
 CPU_SECONDS = 60.0  # a run with no actor waits this long for a free CPU
@@ -41,7 +48,7 @@ class Crew:
         self.serving: list[Worker] = []
         self._joining: list[Worker] = []
         self._rehearse, self._cancelled = rehearse, cancelled
-        self._class = ray.remote(num_cpus=1, max_restarts=0, scheduling_strategy="SPREAD")(IslandHost)
+        self._class: Any = ray.remote(**ACTOR_OPTIONS)(IslandHost)
         self._version = code_version()
         self._wanted = self._most = 0
         self._fixed = False
@@ -102,6 +109,8 @@ class Crew:
         while pending:
             self.check_cancelled()
             _, pending = ray.wait(pending, num_returns=len(pending), timeout=POLL)
+        with suppress(RayError):  # fetching all at once is cheaper, but does not tell who failed
+            return [pickle.loads(answer) for answer in ray.get(list(calls.values()))]
         answers = []
         for worker, call in calls.items():
             try:

@@ -3,11 +3,18 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
 
 
 def in_ray_job() -> bool:
     """Whether Ray's job service started this process, which then belongs on that cluster."""
     return "RAY_JOB_CONFIG_JSON_ENV_VAR" in os.environ and "RAY_ADDRESS" in os.environ
+
+
+def token_cache() -> Any:
+    """Ray reads the token once for the whole process, until this object's `reset_cache`."""
+    return import_module("ray._raylet").AuthenticationTokenLoader.instance()
 
 
 @contextmanager

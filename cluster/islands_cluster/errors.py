@@ -9,6 +9,10 @@ class Cancelled(ClusterError):
     """The caller stopped waiting."""
 
 
+class Unreachable(ClusterError):
+    """The job server does not answer, which may pass."""
+
+
 TOKEN_ADVICE = (
     "set RAY_AUTH_TOKEN to the cluster's token, or keep it in ~/.ray/auth_token; "
     "for a cluster that has none, set RAY_AUTH_MODE=disabled"

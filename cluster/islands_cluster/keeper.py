@@ -24,16 +24,21 @@ SWEEPS = 50
 
 
 def sweep(keeper: int, folder: Path) -> None:
-    """Kill the keeper's session, but for the calling process. Nothing in it has anything to save."""
+    """Nothing in a local Ray has anything to save."""
+    kill_session(keeper)
+    shutil.rmtree(folder, ignore_errors=True)
+
+
+def kill_session(leader: int) -> None:
+    """All of it but the calling process."""
     for _ in range(SWEEPS):  # again, for a process that was being started
-        members = _session(keeper)
+        members = _session(leader)
         if not members:
             break
         for process in members:
             with suppress(psutil.Error):
                 process.kill()
         time.sleep(0.01)
-    shutil.rmtree(folder, ignore_errors=True)
 
 
 def _session(leader: int) -> list[psutil.Process]:
@@ -62,7 +67,7 @@ def _keep(driver: int, folder: Path, cpus: int) -> None:
 
     for name in UNNEEDED:  # ray.init has no switches for these. If Ray renames one, it merely starts again.
         setattr(Node, name, lambda *_, **__: None)
-    context = ray.init(
+    ray.init(
         address="local",
         num_cpus=cpus,
         num_gpus=0,
@@ -72,7 +77,7 @@ def _keep(driver: int, folder: Path, cpus: int) -> None:
         _temp_dir=str(folder),
     )
     draft = folder / f"{ADDRESS_FILE}.draft"
-    draft.write_text(context.address_info["gcs_address"])
+    draft.write_text(ray.get_runtime_context().gcs_address)
     draft.replace(folder / ADDRESS_FILE)
     watch.join()
 

@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from urllib.parse import urlsplit
 
-from islands_cluster.environment import in_ray_job, variables
+from islands_cluster.environment import in_ray_job, token_cache, variables
 from islands_cluster.errors import TOKEN_ADVICE, Cancelled, ClusterError
 from islands_cluster.local import LocalRay
 
@@ -59,10 +59,9 @@ def _is_connected() -> bool:
 def _start_local(stack: ExitStack, cpus: int, cancelled: threading.Event) -> None:
     local = LocalRay(cpus)
     stack.callback(local.stop)
-    from ray._raylet import AuthenticationTokenLoader  # while the keeper imports Ray too
+    tokens = token_cache()  # imports Ray, while the keeper does too
 
     address = local.address(cancelled)
-    tokens = AuthenticationTokenLoader.instance()
     tokens.reset_cache()
     stack.callback(tokens.reset_cache)
     stack.enter_context(_patched(CONSTANTS, ENABLE_RAY_CLUSTER=False))  # or Ray seeks this machine's outward address

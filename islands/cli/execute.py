@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 A = TypeVar("A", bound="Answer")
 
+ELSEWHERE = "islands.elsewhere"  # in click's context, what runs the task instead: `islands submit` sets it
 SIGNAL_SECONDS = 1.5  # after a signal, Ray has until then to leave by itself
 RAY_EXIT_SECONDS = 10.0
 EXIT_SECONDS = 0.15
@@ -30,6 +31,9 @@ def execute(make_task: "Callable[[], Task[A]]", flags: Mapping[str, Any], inputs
     """Return the answer once it is printed. After a signal or a failure, print it and exit."""
     settings = settings_from(flags)
     check_output(flags, [*inputs, flags.get("config")])
+    context = click.get_current_context(silent=True)
+    if context and ELSEWHERE in context.meta:
+        return context.meta[ELSEWHERE](make_task, settings, flags)
     return search(lambda: (make_task(), settings), flags, resuming=False)
 
 

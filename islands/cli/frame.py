@@ -27,6 +27,7 @@ COMMANDS = {
     "status": "jobs:status",
     "logs": "jobs:logs",
     "stop": "jobs:stop",
+    "submitted": "jobs:submitted",
     "piles": "siblings:piles",
     "subset-sum": "siblings:subset_sum",
     "flow": "siblings:flow",

@@ -1,0 +1,160 @@
+"""The pool against the in-process host, on a real local Ray whose actors are killed."""
+
+import os
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import numpy as np
+import psutil
+import pytest
+
+from benchmarks.testbed import actors, wait_until
+from islands_cluster import crew, pool
+from islands_cluster.errors import Cancelled, ClusterError
+from islands_cluster.pool import ActorPool
+from islands_cluster.session import ray_session
+from islands_core.host import Epoch, Host
+from islands_core.rng import stream
+from tests.engine.toy import Guess, run
+
+pytestmark = pytest.mark.ray
+
+
+class Faulty(Guess):
+    def __init__(self, fault):
+        super().__init__()
+        self.fault = fault
+
+    def evolve(self, island, done, count):
+        self.fault()
+        super().evolve(island, done, count)
+
+
+class Twins:
+    """Gives each order to the pool and to a host, and compares their answers."""
+
+    def __init__(self, tested, part, problem, count):
+        self.pools, self.part, self.done, self.arrivals = (tested, Host()), part, 0, {}
+        for each in self.pools:
+            each.add(part, problem, start(problem, count))
+
+    def advance(self):
+        epoch = Epoch(self.part, self.done, 3, self.arrivals, 2, 50)
+        got, expected = (each.advance(epoch) for each in self.pools)
+        np.testing.assert_equal(got, expected)
+        self.done += 3
+        self.arrivals = {(report.island + 1) % len(got): report.emigrants for report in got}
+
+    def compare_islands(self):
+        np.testing.assert_equal(*(each.snapshot(self.part) for each in self.pools))
+
+
+def start(problem, count):
+    return {index: problem.start(index, 5, stream(1, index)).to_arrays() for index in range(count)}
+
+
+def living():
+    return actors(psutil.Process())
+
+
+@pytest.fixture(scope="module", autouse=True)
+def session():
+    with ray_session(None, 2):
+        yield
+
+
+@pytest.fixture
+def tested():
+    wait_until(lambda: not living())
+    with closing(ActorPool(None)) as tested:
+        yield tested
+
+
+def test_islands_outlive_their_actors_and_spread_out_again(tested, capfd):
+    parts = [Twins(tested, "a", Guess(), 5), Twins(tested, "b", Guess(30), 3)]
+
+    def spread():
+        for part in parts:
+            part.advance()
+        return all(len(tested._holders(part.part)) == 2 for part in parts)
+
+    wait_until(spread)
+    living()[0].kill()
+    wait_until(lambda: spread() and len(living()) == 2)
+    for actor in living():
+        actor.kill()
+    for part in parts:
+        part.compare_islands()
+    tested.drop("a")
+    parts[1].advance()
+    assert capfd.readouterr().out == ""
+
+
+def test_an_actor_that_dies_within_an_epoch_is_replaced(tested, tmp_path, monkeypatch):
+    driver, fuse = os.getpid(), tmp_path / "fuse"
+
+    def die_once():
+        if os.getpid() != driver and fuse.exists():
+            fuse.unlink()
+            os._exit(1)
+
+    twins = Twins(tested, "a", Faulty(die_once), 1)
+    assert len(living()) == 1  # never more actors than islands
+    twins.advance()
+    fuse.touch()
+    twins.advance()
+    assert not fuse.exists()
+    monkeypatch.setattr(pool, "LOG_BYTES", 0)
+    for _ in range(5):
+        twins.advance()
+    assert len(tested._parts["a"].epochs) == 1
+    twins.compare_islands()
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"), [(lambda: 1 / 0, "failed on a worker: ZeroDivisionError"), (lambda: os._exit(1), "died")]
+)
+def test_a_fault_of_the_problem_is_reported(fault, message, tested, monkeypatch):
+    monkeypatch.setattr(pool, "REBUILDS", 1)
+    tested.add("a", Faulty(fault), start(Guess(), 1))
+    with pytest.raises(ClusterError, match=message):
+        tested.advance(Epoch("a", 0, 1, {}, 0, 0))
+
+
+def test_closing_ends_a_call_under_way(tested, tmp_path):
+    tested.add("a", Faulty(lambda: ((tmp_path / "began").touch(), threading.Event().wait())), start(Guess(), 1))
+    with ThreadPoolExecutor(1) as thread:
+        call = thread.submit(tested.advance, Epoch("a", 0, 1, {}, 0, 0))
+        wait_until((tmp_path / "began").exists)
+        tested.close()
+    assert isinstance(call.exception(), Cancelled)
+
+
+def test_a_node_with_other_code_is_refused(tested):
+    tested._crew._version = "another"
+    with pytest.raises(ClusterError, match="another version"):
+        tested.add("a", Guess(), start(Guess(), 1))
+
+
+def test_the_wait_for_a_free_cpu_ends(tested, monkeypatch):
+    import ray
+
+    monkeypatch.setattr(crew, "CPU_SECONDS", 0.5)
+    taken = ray.util.placement_group([{"CPU": 2}])
+    try:
+        wait_until(lambda: taken.wait(1) and not ray.available_resources().get("CPU"))
+        with pytest.raises(ClusterError, match="none of the cluster's 2 CPUs came free"):
+            tested.add("a", Guess(), start(Guess(), 2))
+    finally:
+        ray.util.remove_placement_group(taken)
+
+
+def test_a_run_uses_the_open_session_and_leaves_it_running():
+    import ray
+
+    nodes, seen = [node["NodeID"] for node in ray.nodes()], []
+    assert run(generations=40, workers=1, on_progress=seen.append) == run(generations=40)
+    assert seen[-1].on_ray
+    assert ray.is_initialized()
+    assert [node["NodeID"] for node in ray.nodes()] == nodes
