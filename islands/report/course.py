@@ -50,7 +50,9 @@ def _island_lines(samples: Sequence[tuple[int, Sequence[float]]]) -> list[Series
 
 def _migration_card(history: History) -> str:
     routes = sorted(history.routes.items(), key=lambda item: (-item[1].improved, -item[1].accepted, item[0]))
-    rows = [(f"{source + 1} → {target + 1}", *route) for (source, target), route in routes[:MOST_ROUTES]]
+    rows: list[tuple[object, ...]] = [
+        (f"{source + 1} → {target + 1}", *route) for (source, target), route in routes[:MOST_ROUTES]
+    ]
     rows.insert(0, ("all", *map(sum, zip(*history.routes.values(), strict=True))))
     note = "A migrant sets a record if it beats its new island's best."
     if len(routes) > MOST_ROUTES:

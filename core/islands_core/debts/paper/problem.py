@@ -68,7 +68,7 @@ class RandomSearch(DebtProblem):
             island.note_best(generation)
 
     def cost(self, member: Array) -> int:
-        return len(member) - fitness(self.balances, np.require(member, requirements="CW"))
+        return len(member) - fitness(self.balances, np.require(member, requirements=("C", "W")))
 
     def groups(self, member: Array) -> Array:
         closes = np.cumsum(self.balances[member]) == 0
