@@ -78,7 +78,10 @@ def s3_server() -> Iterator[dict[str, str]]:
 
 
 class Cluster:
-    """A head with no CPU for actors, and workers with one each. `python` chooses the nodes' environment."""
+    """A head with no CPU for actors, and workers with one each. `python` chooses the nodes' environment.
+
+    The nodes share a temporary folder, so a job's code is compiled once. Jobs must therefore be `preinstalled`.
+    """
 
     def __init__(self, workers: int, variables: Mapping[str, str] | None = None, python: str = sys.executable) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="ray-", dir="/tmp"))  # short, for the sockets in it

@@ -21,6 +21,11 @@ SEND_SECONDS = 120.0  # for an upload, and for a submission, which waits for a n
 OLDEST_RAY = (2, 61)
 MAX_UPLOAD_BYTES = 100 * 2**20
 STOP_SECONDS = 30  # between SIGTERM and SIGKILL. Ray's own 3 s are too few for a slow object store.
+CHATTY_LOGGERS = (
+    "ray.dashboard.modules.dashboard_sdk",
+    "ray.dashboard.modules.job.sdk",
+    "ray._private.runtime_env.packaging",
+)
 
 
 class JobState(NamedTuple):
@@ -100,8 +105,8 @@ class JobService:
 
     @contextmanager
     def _translating(self, job: str | None = None) -> Iterator[None]:
-        for name in ("dashboard_sdk", "job.sdk"):
-            logging.getLogger(f"ray.dashboard.modules.{name}").setLevel(logging.ERROR)
+        for name in CHATTY_LOGGERS:
+            logging.getLogger(name).setLevel(logging.ERROR)
         try:
             with variables(RAY_RUNTIME_ENV_IGNORE_GITIGNORE="1"):
                 yield

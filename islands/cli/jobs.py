@@ -15,7 +15,7 @@ from islands import jobs
 from islands.cli.execute import ELSEWHERE, check_output, present, search
 from islands.cli.frame import CONTROL_CHARACTERS, cli, say
 from islands.config import Settings
-from islands.errors import InputError
+from islands.errors import InputError, IslandsError
 from islands.jobs import Job
 
 SUBMITTABLE = ("solve", "resume", "piles", "subset-sum", "flow")
@@ -144,9 +144,12 @@ def stop(job: str, address: str) -> None:
 @click.command(hidden=True)
 def submitted() -> None:
     """What a job runs on the cluster, in the folder that was sent."""
-    from islands import parcel
+    try:
+        from islands import parcel
 
-    search(partial(parcel.unpack, Path.cwd()), {}, resuming=parcel.is_resumption(Path.cwd()))
+        search(partial(parcel.unpack, Path.cwd()), {}, resuming=parcel.is_resumption(Path.cwd()))
+    except ModuleNotFoundError as error:
+        raise IslandsError(f"the cluster lacks {error.name}: install it there, or leave out --preinstalled") from error
 
 
 def _print(text: str) -> None:
