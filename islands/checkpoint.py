@@ -72,10 +72,7 @@ def encode(checkpoint: Checkpoint) -> bytes:
     sink = pa.BufferOutputStream()
     with pa.ipc.new_file(sink, schema) as writer:
         for rows in _batches(checkpoint):
-            columns = [
-                _column(values, field.type) for values, field in zip(zip(*rows, strict=True), schema, strict=True)
-            ]
-            writer.write_batch(pa.record_batch(columns, schema=schema))
+            writer.write_batch(pa.record_batch([list(column) for column in zip(*rows, strict=True)], schema=schema))
     return sink.getvalue().to_pybytes()
 
 
@@ -100,26 +97,6 @@ def decode(name: str, data: bytes) -> Checkpoint:
 
 def _checksum(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()[:16]
-
-
-def _column(values: tuple[Any, ...], kind: pa.DataType) -> pa.Array:
-    """As `pa.array`, which would spend a third of a second on importing pandas wherever that is installed."""
-    if kind == pa.int32():
-        return _numbers(values, kind, np.int32)
-    if pa.types.is_list(kind):
-        items = _numbers([size for shape in values for size in shape], pa.int64(), np.int64)
-        return pa.Array.from_buffers(kind, len(values), [None, _offsets(values, np.int32)], children=[items])
-    chunks = [value.encode() for value in values] if kind == pa.string() else values
-    offsets = _offsets(chunks, np.int32 if kind == pa.string() else np.int64)
-    return pa.Array.from_buffers(kind, len(values), [None, offsets, pa.py_buffer(b"".join(chunks))])
-
-
-def _numbers(values: Any, kind: pa.DataType, dtype: type) -> pa.Array:
-    return pa.Array.from_buffers(kind, len(values), [None, pa.py_buffer(np.array(values, dtype))])
-
-
-def _offsets(values: Any, dtype: type) -> pa.Buffer:
-    return pa.py_buffer(np.cumsum([0, *map(len, values)]).astype(dtype))
 
 
 def _batches(checkpoint: Checkpoint) -> Iterator[list[tuple[Any, ...]]]:

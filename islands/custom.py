@@ -3,16 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, Self, Unpack
+from typing import Any, ClassVar, Self, TextIO, Unpack
 
 import numpy as np
 import pyarrow as pa
-from rich.console import Console
 
 from islands.config import RunOptions, Settings
 from islands.errors import InputError
 from islands.run import OWN_PROBLEM, OnProgress, run_task
-from islands.tables import show_table, write_table
+from islands.tables.output import show_table, write_table
 from islands.task import Outcome, RunInfo
 from islands_core.arrays import Array
 from islands_core.problem import Cost, Island, Problem
@@ -43,8 +42,8 @@ class Evolved:
     def to_arrow(self) -> pa.Table:
         return pa.table({"best": self.best})
 
-    def show(self, console: Console) -> None:
-        show_table(console, self.to_arrow())
+    def show(self, file: TextIO) -> None:
+        show_table(file, self.to_arrow())
 
     def write(self, path: str | Path) -> None:
         write_table(self.to_arrow(), path)

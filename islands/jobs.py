@@ -25,7 +25,6 @@ if TYPE_CHECKING:
 
 ENDED = ("succeeded", "failed", "stopped")
 CHANGEABLE = ("generations", "time_limit", "workers", "checkpoint_every")  # when a run is resumed
-BUILDERS = {"debts": "islands.settlement.api"}  # other kinds keep `build_task` beside their task
 POLL_SECONDS = 1.0
 OUTAGE_SECONDS = 60.0  # that a wait for a job bears with a server that has stopped answering
 STOP_SECONDS = 90.0
@@ -203,7 +202,7 @@ def _build_task(kind: str, source: Any, keywords: Mapping[str, Any]) -> "Task[An
 
     from islands.task import task_class
 
-    build = resolve_name(f"{BUILDERS.get(kind) or task_class(kind).__module__}:build_task")
+    build = resolve_name(f"{task_class(kind).__module__}:build_task")
     try:
         inspect.signature(build).bind(source, **keywords)
     except TypeError as error:

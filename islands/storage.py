@@ -50,7 +50,7 @@ class Store:
 
         def write() -> None:
             if self.path:
-                return _write_durably(self.path / name, data)
+                return write_durably(self.path / name, data)
             filesystem, root = self._opened
             with filesystem.open_output_stream(f"{root}/{name}", compression=None) as file:
                 file.write(data)
@@ -125,7 +125,7 @@ def _local_path(location: str) -> Path | None:
     return None
 
 
-def _write_durably(path: Path, data: bytes) -> None:
+def write_durably(path: Path, data: bytes) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except FileExistsError:

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any, ClassVar, Protocol, Self, TypeVar
+from typing import Any, ClassVar, Protocol, Self, TextIO, TypeVar
 
 import pyarrow as pa
-from rich.console import Console
 
 from islands.errors import InputError
 from islands_core.arrays import Array
@@ -54,7 +53,7 @@ class Answer(Protocol):
     def to_arrow(self) -> pa.Table:
         """The rows that people see and that `-o` writes."""
 
-    def show(self, console: Console) -> None:
+    def show(self, file: TextIO) -> None:
         """Print the rows for people."""
 
     def write(self, path: str | Path) -> None:

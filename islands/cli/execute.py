@@ -13,7 +13,7 @@ from islands.cli import STARTED
 from islands.cli.frame import say
 from islands.cli.options import settings_from
 from islands.config import Settings
-from islands.errors import IslandsError
+from islands.errors import InputError, IslandsError
 
 if TYPE_CHECKING:
     from islands.task import Answer, RunInfo, Task
@@ -39,9 +39,9 @@ def execute(make_task: "Callable[[], Task[A]]", flags: Mapping[str, Any], inputs
 
 def check_output(flags: Mapping[str, Any], inputs: Sequence[Any] = ()) -> None:
     if flags.get("output") is not None:
-        from islands import tables
+        from islands.tables import output
 
-        tables.check_output(flags["output"], [path for path in inputs if path is not None])
+        output.check_output(flags["output"], [path for path in inputs if path is not None])
 
 
 def search(prepare: "Callable[[], tuple[Task[A], Settings]]", flags: Mapping[str, Any], resuming: bool) -> A:
@@ -82,18 +82,28 @@ def present(answer: "Answer", flags: Mapping[str, Any]) -> None:
             written = True
             say(f"Wrote {output}")
     finally:
-        _print(answer, bool(flags.get("as_json")), rows=not written)
+        _print(answer, bool(flags.get("as_json")), not written, _explanation(answer, flags.get("explain")))
 
 
-def _print(answer: "Answer", as_json: bool, rows: bool) -> None:
-    from rich.console import Console
+def _explanation(answer: "Answer", name: str | None) -> list[dict[str, Any]]:
+    if name is None:
+        return []
+    if not hasattr(answer, "explain"):
+        raise InputError("--explain is for ledgers only")
+    return answer.explain(name)
 
+
+def _print(answer: "Answer", as_json: bool, rows: bool, accounts: list[dict[str, Any]]) -> None:
     try:
         if as_json:
-            print(json.dumps(answer.to_json()))
+            print(json.dumps(answer.to_json() | ({"explanation": accounts} if accounts else {})))
         else:
-            if rows:
-                answer.show(Console(markup=False, emoji=False, highlight=False))
+            if accounts:
+                from islands.settlement.explain import describe
+
+                print(*map(describe, accounts), sep="\n")
+            elif rows:
+                answer.show(sys.stdout)
             print(answer.summary())
         sys.stdout.flush()
     except OSError as error:

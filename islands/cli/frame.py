@@ -20,7 +20,7 @@ COMMANDS = {
     "solve": "solve:solve",
     "resume": "runs:resume",
     "result": "runs:result",
-    "verify": "verify:verify",
+    "verify": "solve:verify",
     "generate": "generate:generate",
     "report": "report:report",
     "submit": "jobs:submit",
@@ -82,7 +82,16 @@ class _Notes(logging.Handler):
 _NOTES = _Notes()
 
 
+class _NoPandas:
+    """Arrow imports pandas wherever that is installed, which takes longer than a small solve. No command needs it."""
+
+    def find_spec(self, name: str, *_: object) -> None:
+        if name == "pandas":
+            raise ModuleNotFoundError(name=name)
+
+
 def run_and_exit() -> NoReturn:
+    sys.meta_path.insert(0, _NoPandas())
     signal.signal(signal.SIGTERM, _terminate)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -77,7 +77,7 @@ def _write(instance: "Instance", output: Path | None) -> None:
         return
     import pyarrow as pa
 
-    from islands.tables import check_output, write_table
+    from islands.tables.output import check_output, write_table
 
     check_output(output, [])
     write_table(pa.table({"name": names, "balance": instance.balances}), output)

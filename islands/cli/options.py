@@ -33,6 +33,7 @@ def _flag(name: str, kind: Any, metavar: str | None, text: str) -> Any:
 FLAGS = {
     "output": click.option("-o", "--output", metavar="FILE", help="Write the result: .csv, .json, .xlsx or .parquet."),
     "json": click.option("--json", "as_json", is_flag=True, help="Print one JSON object instead of a table."),
+    "explain": _flag("explain", str, "NAME", "Show how one entity's debts became its payments."),
     "algorithm": _flag("algorithm", str, "NAME", "The default is the strongest; 'paper' is the published method."),
     "seed": _flag("seed", int, "N", f"The same seed gives the same result.  [default: {Settings.seed}]"),
     "config": _flag("config", str, "FILE.toml", "Read settings from a file. Flags override it."),
@@ -67,13 +68,8 @@ def with_flags(*names: str) -> Callable[[F], F]:
 
 
 def run_options(command: F) -> F:
-    """All the flags. The command gets `output`, `as_json` and the keywords of `RunOptions`."""
-    return with_flags(*FLAGS)(command)
-
-
-def search_options(command: F) -> F:
-    """For a run that happens elsewhere: no output, and no address."""
-    return with_flags(*(name for name in FLAGS if name not in ("output", "json", "address")))(command)
+    """The flags of every search. The command gets `output`, `as_json` and the keywords of `RunOptions`."""
+    return with_flags(*(name for name in FLAGS if name != "explain"))(command)
 
 
 def settings_from(flags: Mapping[str, Any]) -> Settings:

@@ -26,7 +26,7 @@ def resume(run_dir: str, **flags: Any) -> None:
 
 @click.command()
 @click.argument("run_dir")
-@with_flags("output", "json")
+@with_flags("output", "json", "explain")
 def result(run_dir: str, **flags: Any) -> None:
     """Print a run's best result so far, also while it is live."""
     from islands.run import load_result

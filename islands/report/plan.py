@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from islands.report.charts import bars
 from islands.report.markup import card, table
+from islands.tables.output import is_number
 
 MOST_ROWS = 5000
 LISTED_SIZES = 8  # larger groups are counted in ranges that double
@@ -17,13 +18,9 @@ def rows_card(title: str, rows: pa.Table) -> str:
         note = f"The first {MOST_ROWS:,} of {rows.num_rows:,} rows. `islands result RUN_DIR -o FILE` writes them all."
     columns = [name for name in rows.column_names if rows[name].null_count < rows.num_rows or not rows.num_rows]
     shown = rows.slice(0, MOST_ROWS).select(columns)
-    numbers = [at for at, field in enumerate(shown.schema) if _is_number(field.type) or field.name == "amount"]
+    numbers = [at for at, field in enumerate(shown.schema) if is_number(field)]
     cells = zip(*(column.to_pylist() for column in shown.columns), strict=True)
     return card(title, note, table(columns, cells, numbers), wide=True)
-
-
-def _is_number(kind: pa.DataType) -> bool:
-    return pa.types.is_integer(kind) or pa.types.is_floating(kind) or pa.types.is_decimal(kind)
 
 
 def group_sizes(plan: pa.Table) -> list[int]:

@@ -68,16 +68,25 @@ def distance(balances: Array, first: Array, second: Array) -> float:
     return 1 - 2 * int(np.count_nonzero(rank_among_equals < equals)) / (len(ours) + len(theirs))
 
 
+def joined(labels: Array, first: Array, second: Array) -> Array:
+    """The partition after the groups of each first and second entity are merged."""
+    parent = canonical(labels)
+    _merge(parent, first.astype(np.int32), second.astype(np.int32))  # copies, so one compiled form serves all
+    return canonical(parent)
+
+
 @kernel
+def _merge(parent: Array, first: Array, second: Array) -> None:
+    for link in range(len(first)):
+        parent[root_of(parent, np.int64(first[link]))] = root_of(parent, np.int64(second[link]))
+    for entity in range(len(parent)):
+        parent[entity] = root_of(parent, np.int64(entity))
+
+
 def overlay(preferred: Array, other: Array) -> Array:
     """Lay two partitions over each other, and take each connected component from the one with more groups in it."""
     preferred, other = canonical(preferred), canonical(other)
-    parent, lead = preferred.copy(), np.zeros_like(preferred)
-    for entity in range(len(parent)):
-        parent[root_of(parent, np.int64(entity))] = root_of(parent, np.int64(other[entity]))
-    for entity in range(len(parent)):
-        lead[root_of(parent, np.int64(entity))] += int(other[entity] == entity) - int(preferred[entity] == entity)
-    for entity in range(len(parent)):
-        if lead[root_of(parent, np.int64(entity))] > 0:
-            preferred[entity] = other[entity]
-    return preferred
+    alone = np.arange(len(other))
+    component = joined(preferred, alone, other)
+    lead = np.bincount(component, (other == alone).astype(np.int8) - (preferred == alone))
+    return np.where(lead[component] > 0, other, preferred)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from islands_core.arrays import Array
-from islands_core.debts.partition import canonical
+from islands_core.debts.partition import canonical, joined
 
 
 @dataclass(frozen=True)
@@ -30,19 +30,7 @@ class Reduction:
 
     def shrink(self, groups: Array) -> Array:
         """A partition of the original entities as one of the reduced balances that needs no more payments."""
-        groups = canonical(groups.astype(np.int32))
-        merged: dict[int, int] = {}
-
-        def root(group: int) -> int:
-            while group in merged:
-                merged[group] = merged.get(merged[group], merged[group])
-                group = merged[group]
-            return group
-
-        for first, second in groups[self.pairs].tolist():
-            if (first := root(first)) != (second := root(second)):
-                merged[first] = second
-        roots = [root(group) for group in groups[self.kept].tolist()]
+        roots = joined(groups.astype(np.int32), *self.pairs.T)[self.kept]
         return canonical(np.unique(roots, return_inverse=True)[1].astype(np.int32))
 
 

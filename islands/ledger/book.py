@@ -1,0 +1,100 @@
+"""One currency of a ledger, in whole units of its last decimal."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from islands.errors import InputError
+from islands.ledger.entries import NOBODY, Entries
+from islands.ledger.reading import MAX_DECIMALS, Reading
+from islands.tables.names import clean, number_names, warn_of_lookalikes
+from islands.tables.numbers import as_text
+from islands_core.arrays import Array
+from islands_core.debts.problem import MAX_ENTITIES, MAX_TOTAL
+from islands_core.debts.transfers import Transfers
+
+
+@dataclass(frozen=True)
+class Book:
+    currency: str  # "" where the ledger names none
+    decimals: int
+    names: pa.Array  # sorted
+    balances: Array  # positive: is owed
+    debts: Transfers  # the sum for each debtor and creditor, where the ledger says who owes whom
+
+    def find(self, names: pa.Array) -> Array:
+        """The entity that has each name, or NOBODY."""
+        return pc.index_in(names, self.names).fill_null(NOBODY).to_numpy()
+
+
+def make_books(entries: Entries, reading: Reading, origin: str) -> list[Book]:
+    absorber = None
+    if reading.absorb is not None:
+        names, places = number_names(pa.concat_arrays([entries.names, pa.array([clean(reading.absorb)])]))
+        absorber, places = int(places[-1]), np.append(places[:-1], NOBODY)
+        entries = entries._replace(names=names, debtors=places[entries.debtors], creditors=places[entries.creditors])
+    if len(entries.names) > MAX_ENTITIES:
+        raise InputError(f"{origin} has {len(entries.names):,} entities, and the limit is {MAX_ENTITIES:,}")
+    warn_of_lookalikes(entries.names)
+    books = []
+    for index, currency in enumerate(entries.currencies.names):
+        rows = entries.currencies.of == index
+        if rows.any() and (currency or len(entries.currencies.names) == 1 or entries.units[rows].any()):
+            owing = Transfers(entries.debtors[rows], entries.creditors[rows], entries.units[rows])
+            decimals = int(entries.places[rows].max()) if reading.decimals is None else reading.decimals
+            where = f"{origin}: the {currency} " if currency else f"{origin}: the "
+            books.append(_make_book(entries, owing, currency, decimals, absorber, where))
+    return books
+
+
+def _make_book(
+    entries: Entries, owing: Transfers, currency: str, decimals: int, absorber: int | None, where: str
+) -> Book:
+    net, present = np.zeros(len(entries.names) + 1, owing.amounts.dtype), np.zeros(len(entries.names) + 1, np.bool_)
+    np.add.at(net, owing.receivers, owing.amounts)
+    np.subtract.at(net, owing.payers, owing.amounts)
+    present[owing.payers] = present[owing.receivers] = True
+    excess, net, present = -net[NOBODY], net[:NOBODY], present[:NOBODY]
+    if excess and absorber is not None:
+        net[absorber], present[absorber] = net[absorber] - excess, True
+    elif 2 * abs(int(excess)) * 10**decimals >= 10**entries.decimals:  # less than that is lost in rounding
+        raise InputError(
+            f"{where}balances add up to {as_text(int(excess), entries.decimals)}, not to zero: "
+            "correct them, or put the difference on one entity with --absorb NAME"
+        )
+    between = (owing.payers != owing.receivers) & (owing.payers != NOBODY) & (owing.receivers != NOBODY)
+    place = (np.cumsum(present) - 1).astype(np.int32)
+    debts = Transfers(place[owing.payers[between]], place[owing.receivers[between]], owing.amounts[between]).summed()
+    while True:
+        balances = _rounded(*_divided(net[present], decimals - entries.decimals)[:2])
+        floors, rests, step = _divided(debts.amounts, decimals - entries.decimals)
+        amounts = floors + (2 * rests >= step)
+        if decimals <= MAX_DECIMALS and max(int(np.abs(balances).sum()), amounts.max(initial=0)) <= MAX_TOTAL:
+            break
+        if not decimals or (balances % 10).any():  # trailing zeros, as databases write them, are given up first
+            raise InputError(
+                f"{where}amounts are too large for their {decimals} decimals: the limits are {MAX_DECIMALS} decimals, "
+                f"and {MAX_TOTAL:,} units of the last one in all. Round them with --decimals, or use a larger unit"
+            )
+        decimals -= 1
+    debts = debts._replace(amounts=amounts.astype(np.int64))
+    return Book(currency, decimals, entries.names.filter(present), balances.astype(np.int64), debts)
+
+
+def _divided(units: Array, shift: int) -> tuple[Array, Array, int]:
+    """The units times 10**shift, as whole parts and rests out of a step."""
+    if shift > 0 or shift < -MAX_DECIMALS:
+        units = units.astype(object) * 10 ** max(0, shift)
+    step = 10 ** max(0, -shift)
+    floors = units // step
+    return floors, units - floors * step, step
+
+
+def _rounded(floors: Array, rests: Array) -> Array:
+    """Round up those with the largest rests, so that the sum is zero. A value that is whole stays as it is."""
+    missing = -int(floors.sum())
+    if missing:
+        floors[np.argsort(-rests, kind="stable")[:missing]] += 1
+    return floors

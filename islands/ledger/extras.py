@@ -1,0 +1,63 @@
+"""Rows that are not entries: notes, section titles and totals."""
+
+import logging
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow.compute as pc
+
+from islands.ledger.entries import Currencies
+from islands.tables.numbers import Numbers, as_text
+from islands.tables.table import Table, flags, quoted
+from islands_core.arrays import Array
+
+log = logging.getLogger("islands")
+
+WORDS = r"(grand |sub-? ?)?totals?|sum|summe|gesamt(summe|betrag)?|zwischensumme|somme|totaal|totale|suma"
+TOTAL = rf"^({WORDS})( \(?[a-z]{{3}}\)?| .?[0-9].*)?:?$"
+
+
+def is_total(text: str) -> bool:
+    return bool(re.match(TOTAL, text, re.IGNORECASE))
+
+
+def says_total(table: Table, column: int) -> Array:
+    return flags(pc.match_substring_regex(table.columns[column].cells, TOTAL, ignore_case=True))
+
+
+def without_notes(table: Table, amounts: Sequence[int]) -> Table:
+    """A row with one cell and no amount can only be a note, a section's title, or a name with nothing to it."""
+    notes = np.logical_and.reduce([table.filled() == 1, *map(table.blank, amounts)])
+    if notes.any():
+        row, count = int(notes.argmax()), int(notes.sum())
+        text = max((table.cell(row, column) for column in range(len(table.columns))), key=len)
+        more = f", as were {count - 1:,} more such rows" if count > 1 else ""
+        log.warning("%s: %s has no amount and was skipped%s.", table.where(row), quoted(text), more)
+    return table.keep(~notes)
+
+
+def total_rows(table: Table, parties: Sequence[int], amount: int, values: Numbers, currencies: Currencies) -> Array:
+    """The rows that name no party and either say "total" or hold the sum of the rows above them.
+
+    A row that says "total" and holds no such sum is warned of, since the file may have lost a row.
+    """
+    blank = [table.blank(column) for column in parties]
+    unnamed = [empty | says_total(table, column) for empty, column in zip(blank, parties, strict=True)]
+    suspects = np.logical_and.reduce(unnamed) & np.logical_or.reduce(blank)
+    others = [column for column in range(len(table.columns)) if column != amount]
+    labelled = np.logical_or.reduce([says_total(table, column) for column in others])
+    whole, section = [0] * len(currencies.names), [0] * len(currencies.names)
+    begin, totals = 0, np.zeros(len(table), np.bool_)
+    for row in np.flatnonzero(suspects).tolist():
+        if row > begin:
+            units, of = values.units[begin:row], currencies.of[begin:row]
+            section = [int(units[of == currency].sum()) for currency in range(len(whole))]
+            whole = [before + added for before, added in zip(whole, section, strict=True)]
+        begin, stated = row + 1, values.units[row]
+        totals[row] = stated in (*whole, *section, sum(whole))
+        if labelled[row] and not totals[row]:
+            totals[row], added = True, as_text(whole[currencies.of[row]], values.decimals)
+            text = quoted(table.cell(row, amount))
+            log.warning("%s: the total is %s, but the rows above add up to %s.", table.where(row), text, added)
+    return totals

@@ -1,0 +1,69 @@
+"""Recognise a ledger's shape, and read it."""
+
+import logging
+from typing import Any
+
+from islands.errors import InputError
+from islands.ledger.book import Book, make_books
+from islands.ledger.entries import Entries
+from islands.ledger.reading import Reading
+from islands.ledger.shapes import balances, debts, expenses, ihatemoney, matrix, paper, pokernow, spliit, splitwise
+from islands.tables.numbers import looks_numeric
+from islands.tables.sources import Source, open_source
+from islands.tables.table import Preview, Table
+
+log = logging.getLogger("islands")
+
+# In the order in which they are tried: the more particular first.
+SHAPES: dict[str, Any] = {
+    "spliit": spliit,
+    "ihatemoney": ihatemoney,
+    "pokernow": pokernow,
+    "debts": debts,
+    "splitwise": splitwise,
+    "expenses": expenses,
+    "matrix": matrix,
+    "balances": balances,
+    "paper": paper,
+}
+HEADERS = {2: ("name", "balance"), 3: ("debtor", "creditor", "amount"), 4: ("debtor", "creditor", "amount", "currency")}
+
+
+def read_ledger(ledger: Any, reading: Reading) -> list[Book]:
+    source = open_source(ledger, HEADERS, reading.encoding, reading.sheet)
+    shape, entries = _read_entries(source, reading)
+    books = make_books(entries, reading, source.origin)
+    currencies = ", ".join(book.currency for book in books if book.currency)
+    facts = [SHAPES[shape].MEANING, entries.note, f"{len(entries.names):,} entities", currencies]
+    log.info("Read %s as %s: %s.", source.origin, shape, "; ".join(filter(None, facts)))
+    return books
+
+
+def _read_entries(source: Source, reading: Reading) -> tuple[str, Entries]:
+    allowed = [name for name in SHAPES if name in reading.formats()]
+    if "spliit" in allowed and spliit.is_export(source.document):
+        return "spliit", spliit.read_export(source.document, source.origin)
+
+    def recognise(preview: Preview) -> str | None:
+        return next((name for name in allowed if SHAPES[name].fits(preview, reading)), None)
+
+    given = [f"{name} {value!r}" for name, value in vars(reading).items() if value and name.endswith("_column")]
+    found = source.find(recognise) or (None if given else _without_header(source, reading))
+    if found is None:
+        wanted = " and ".join(given).replace("_", " ") or (f"{reading.format} header" if reading.format else "header")
+        raise InputError(
+            f"{source.origin} has no {wanted} that fits a ledger, only {source.first_row()}. Begin it with the line "
+            "debtor,creditor,amount or name,balance, or name its columns with --debtor-column, --creditor-column, "
+            "--name-column and --amount-column"
+        )
+    shape, table = found
+    return shape, SHAPES[shape].read(table, reading)
+
+
+def _without_header(source: Source, reading: Reading) -> tuple[str, Table] | None:
+    """Rows alone are read only on request, since nothing in them says who owes whom."""
+    width = {"balances": 2, "debts": 3}.get(reading.format or "", 0)
+    for grid in source.grids:
+        if width and not grid.named and grid.head and len(grid.head[0]) == width and looks_numeric(grid.head[0][-1]):
+            return str(reading.format), grid.table(0, HEADERS[width])
+    return None

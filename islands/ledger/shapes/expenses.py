@@ -1,0 +1,146 @@
+"""Who paid, and for whom: a list of names, or a column of weights for each person."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from islands.errors import InputError
+from islands.ledger.amounts import read_amounts
+from islands.ledger.columns import amount_column, currency_column
+from islands.ledger.entries import Currencies, Entries
+from islands.ledger.extras import is_total
+from islands.ledger.reading import Reading
+from islands.ledger.shares import Shares
+from islands.tables.cells import ITEM_END
+from islands.tables.names import check_names, clean
+from islands.tables.numbers import Numbers, looks_numeric, read_numbers
+from islands.tables.table import Column, Preview, Table, find_column, heading, quoted
+
+MEANING = "the payer is owed"
+PAYER = ("paid by", "who paid", "payer name", "bezahlt von", "payé par", "pagado por")
+SHARERS = ("paid for", "split between", "split among", "shared with", "shared by", "participants", "for whom", "for")
+EVERYONE = ("all", "everyone", "everybody")
+# Headings of columns that may hold numbers but are not people.
+DETAILS = re.compile(
+    r"|date|datum|day|month|year|time|id|no|nr|number|index|ref|reference|description|expense|item|what|title|category"
+    r"|notes?|comments?|receipt|invoice|qty|quantity|count|people|shares|per person|each|rate|tax|tip|price|cost"
+    r"|.* (id|no|nr|number|date|rate|amount|total)|unnamed \d+"
+)
+YES, NO = r"(?i)^(x|y|yes|true|✓|✔)$", r"(?i)^(n|no|false)$"
+
+Weights = list[tuple[str | None, int]]
+
+
+def _payer(header: Sequence[str], reading: Reading) -> int | None:
+    """A bare "payer" beside a payee is a payment, not an expense."""
+    bare = reading.format or find_column(header, SHARERS) is not None
+    return find_column(header, (*PAYER, "payer") if bare else PAYER)
+
+
+def fits(preview: Preview, reading: Reading) -> bool:
+    return _payer(preview.header, reading) is not None and amount_column(preview.header, reading) is not None
+
+
+def read(table: Table, reading: Reading) -> Entries:
+    payer, amount = _payer(table.header, reading), amount_column(table.header, reading)
+    assert payer is not None and amount is not None
+    table, amounts, currencies = read_amounts(table, [payer], amount, reading)
+    payers = read_payers(table, payer)
+    people = _people(table, {payer, amount, currency_column(table.header, reading)}, set(payers))
+    listed = find_column(table.header, SHARERS)
+    if listed is not None and not any(clean(table.header[person]) in payers for person in people):
+        lists = read_lists(table, listed, set(payers))
+        weights: Iterator[Weights] = ([(name, 1) for name in names] for names in lists)
+        return share_out(table, payers, amounts, currencies, weights, f"equal shares by {quoted(table.header[listed])}")
+    if not people and len(table):
+        raise InputError(
+            f"{table.origin} does not say who shares: add a column 'for', or one of weights for each person"
+        )
+    names = [clean(table.header[person]) for person in people]
+    note = f"weights for {', '.join(names[:12])}{', …' * (len(names) > 12)}"
+    return share_out(table, payers, amounts, currencies, _weights(table, people, names, reading), note)
+
+
+def read_payers(table: Table, column: int) -> list[str]:
+    check_names(table, column)
+    return [clean(name) for name in table.texts(column)]
+
+
+def share_out(
+    table: Table, payers: list[str], amounts: Numbers, currencies: Currencies, weights: Iterator[Weights], note: str
+) -> Entries:
+    shares = Shares(amounts.decimals, currencies.names)
+    rows = zip(currencies.of.tolist(), payers, amounts.units.tolist(), amounts.places.tolist(), weights, strict=False)
+    for row, (currency, payer, amount, places, sharers) in enumerate(rows):
+        if amount and not sharers:
+            raise table.refusal(row, "nobody shares this expense: say who does, or remove the row")
+        shares.add(currency, payer, amount, places, sharers)
+    return shares.entries(note)
+
+
+def read_lists(table: Table, column: int, payers: Collection[str]) -> list[list[str]]:
+    """The names in each cell. "Everyone" is all who are named anywhere in the file."""
+    texts = table.texts(column)
+    split = {text: _split(text, payers) for text in set(texts)}
+    known = {*payers, *(name for names in split.values() for name in names)}
+    for text, names in split.items():
+        split[text] = [part for name in names for part in ([name] if name in payers else _joined(name, known))]
+    everyone = [text for text in split if text.casefold() in EVERYONE and text not in payers]
+    named = sorted({*payers, *(name for text, names in split.items() if text not in everyone for name in names)})
+    split |= dict.fromkeys(everyone, named)
+    for row, text in enumerate(texts):
+        if len(set(split[text])) < len(split[text]):
+            raise table.refusal(row, f"{quoted(text)} names someone twice: name each once")
+    return [split[text] for text in texts]
+
+
+def _split(text: str, payers: Collection[str]) -> list[str]:
+    if clean(text) in payers:
+        return [clean(text)]
+    separator = next((mark for mark in (ITEM_END, ";", "|", "\n") if mark in text), ",")
+    names: list[str] = []
+    for name in filter(None, map(clean, text.split(separator))):
+        if names and f"{names[-1]}, {name}" in payers:
+            names[-1] += f", {name}"
+        else:
+            names.append(name)
+    return names
+
+
+def _joined(name: str, known: Collection[str]) -> list[str]:
+    """`A and B` is two names only if both also stand alone."""
+    parts = re.split(r" and | ?[&+/] ?", name)
+    return parts if all(part in known for part in parts) else [name]
+
+
+def _people(table: Table, taken: Collection[int | None], payers: Collection[str]) -> list[int]:
+    def is_person(column: int) -> bool:
+        title = table.header[column]
+        if clean(title) in payers:
+            return True
+        if DETAILS.fullmatch(heading(title)) or is_total(title):
+            return False
+        cells = [cell for cell in pc.unique(table.columns[column].cells).to_pylist() if cell]
+        return any(looks_numeric(cell.rstrip("%")) or re.match(YES, cell) for cell in cells)
+
+    return [column for column in range(len(table.header)) if column not in taken and is_person(column)]
+
+
+def _weights(table: Table, people: list[int], names: list[str], reading: Reading) -> Iterator[Weights]:
+    if not people:
+        return
+    if len(set(names)) < len(names):
+        twice = next(name for name in names if names.count(name) > 1)
+        raise InputError(f"{table.origin} has two columns for {quoted(twice)}: merge or rename them")
+    columns = list(table.columns)
+    for person in people:
+        cells = pc.replace_substring_regex(pc.replace_substring_regex(columns[person].cells, YES, "1"), NO, "0")
+        columns[person] = Column(pc.utf8_rtrim(cells, "% "), columns[person].typed)
+    weights = read_numbers(replace(table, columns=columns), people, reading.decimal_mark, blank_is_zero=True).units
+    for row, values in enumerate(weights.reshape(len(people), -1).T):
+        if (values < 0).any():
+            raise table.refusal(row, f"the weight of {quoted(names[values.argmin()])} is negative: correct it")
+        yield [(names[person], int(values[person])) for person in np.flatnonzero(values)]

@@ -1,0 +1,31 @@
+"""IHateMoney's export of bills, as CSV or JSON."""
+
+from dataclasses import replace
+
+from islands.ledger.amounts import read_amounts
+from islands.ledger.entries import Entries
+from islands.ledger.reading import Reading
+from islands.ledger.shapes.expenses import read_lists, read_payers, share_out
+from islands.tables.numbers import read_numbers
+from islands.tables.table import Preview, Table, heading, quoted
+
+MEANING = "the payer is owed; those who never paid have weight 1"
+COLUMNS = ("payer name", "amount", "payer weight", "owers")
+
+
+def fits(preview: Preview, reading: Reading) -> bool:
+    return set(COLUMNS) <= set(map(heading, preview.header))
+
+
+def read(table: Table, reading: Reading) -> Entries:
+    payer, amount, weight, owers = ([*map(heading, table.header)].index(name) for name in COLUMNS)
+    table, amounts, currencies = read_amounts(replace(table, by_program=True), [payer], amount, reading)
+    payers, weights = read_payers(table, payer), read_numbers(table, [weight], reading.decimal_mark)
+    weight_of: dict[str, int] = {}
+    for row, (name, value) in enumerate(zip(payers, weights.units.tolist(), strict=True)):
+        if value <= 0 or weight_of.setdefault(name, value) != value:
+            raise table.refusal(row, f"{quoted(name)} needs one weight, above zero: correct it")
+    one = 10**weights.decimals
+    lists = read_lists(table, owers, weight_of)
+    sharers = ([(name, weight_of.get(name, one)) for name in names] for names in lists)
+    return share_out(table, payers, amounts, currencies, sharers, "")

@@ -1,0 +1,63 @@
+"""Spliit's JSON export. Its CSV is recognised only to be refused."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from math import lcm
+from typing import Any, NoReturn
+
+from islands.errors import InputError
+from islands.ledger.currencies import currency_code, minor_digits
+from islands.ledger.entries import Entries
+from islands.ledger.reading import Reading
+from islands.ledger.shares import Shares, distinct_names
+from islands.tables.names import clean
+from islands.tables.numbers import MAX_DIGITS
+from islands.tables.table import Preview, Table, heading, quoted
+
+MEANING = "the payer is owed"
+
+
+def fits(preview: Preview, reading: Reading) -> bool:
+    return "split mode" in map(heading, preview.header)
+
+
+def read(table: Table, reading: Reading) -> NoReturn:
+    raise InputError(f"{table.origin} is Spliit's CSV export, which loses who paid: export the group as JSON")
+
+
+def is_export(document: Any) -> bool:
+    return isinstance(document, Mapping) and {"participants", "expenses"} <= document.keys()
+
+
+def read_export(document: Mapping[str, Any], origin: str) -> Entries:
+    where = f"{origin}, participants"
+    try:
+        name_of = distinct_names({person["id"]: clean(person["name"]) for person in document["participants"]})
+        currency = currency_code(document.get("currencyCode") or "")
+        shares = Shares(minor_digits(currency), [currency])
+        for number, expense in enumerate(document["expenses"], 1):
+            where = f"{origin}, expense {number}"
+            amount, sharers = _number(expense["amount"]), expense["paidFor"]
+            evenly = expense.get("splitMode", "EVENLY") == "EVENLY"
+            ratios = [Fraction(1) if evenly else _number(sharer["shares"]) for sharer in sharers]
+            if amount.denominator != 1:
+                raise ValueError(f"the amount {quoted(expense['amount'])} is not in whole minor units")
+            if not sum(ratios):
+                raise ValueError("nobody shares it")
+            scale, names = lcm(*(r.denominator for r in ratios)), [name_of[s["participantId"]] for s in sharers]
+            weights = [(name, int(ratio * scale)) for name, ratio in zip(names, ratios, strict=True)]
+            shares.add(0, name_of[expense["paidById"]], int(amount), 0, weights)
+    except KeyError as error:
+        raise InputError(f"{where}: {error} is missing: export the group again") from None
+    except (TypeError, AttributeError):
+        raise InputError(f"{where}: this is not laid out as Spliit's export: export the group again") from None
+    except ValueError as error:
+        raise InputError(f"{where}: {error}: correct it in Spliit") from None
+    return shares.entries()
+
+
+def _number(text: str) -> Fraction:
+    """Without an exponent, which could be of any size."""
+    if len(text) > MAX_DIGITS or not text.strip().removeprefix("-").replace(".", "", 1).isdecimal():
+        raise ValueError(f"{quoted(text)} is not a number of at most {MAX_DIGITS} digits")
+    return Fraction(text)

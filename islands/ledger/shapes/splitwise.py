@@ -1,0 +1,64 @@
+"""Splitwise's CSV, in any language: date, description, category, cost and currency, then a column for each person."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from islands.errors import InputError
+from islands.ledger.columns import CURRENCY
+from islands.ledger.currencies import read_currencies
+from islands.ledger.entries import Entries
+from islands.ledger.extras import without_notes
+from islands.ledger.reading import Reading
+from islands.ledger.shapes.expenses import PAYER
+from islands.ledger.shares import Shares
+from islands.tables.names import clean
+from islands.tables.numbers import as_text, looks_numeric, read_numbers
+from islands.tables.table import Preview, Table, heading, quoted
+
+MEANING = "a cell is what a person paid less their share"
+CATEGORY, COST, CODE, FIRST_PERSON = 2, 3, 4, 5
+
+
+def fits(preview: Preview, reading: Reading) -> bool:
+    header = preview.header
+    if len(header) <= FIRST_PERSON or not all(header[:FIRST_PERSON]) or looks_numeric(header[COST]):
+        return False
+    if reading.format:
+        return True
+    if set(PAYER) & set(map(heading, header)):
+        return False
+    rows = [row for row in preview.rows if any(row[FIRST_PERSON:])]
+    if not rows:
+        return heading(header[CODE]) in CURRENCY and heading(header[COST]) == "cost"
+    cells = [cell for cell in rows[0][FIRST_PERSON:] if cell]
+    return bool(re.fullmatch("[A-Za-z]{3}", rows[0][CODE])) and len(cells) > 1 and all(map(looks_numeric, cells))
+
+
+def read(table: Table, reading: Reading) -> Entries:
+    people = range(FIRST_PERSON, len(table.header))
+    names = [clean(table.header[person]) for person in people]
+    if len(set(names)) < len(names) or "" in names:
+        raise InputError(f"{table.origin} needs a different name over each person's column: rename one")
+    table = without_notes(replace(table, by_program=True), people)
+    cells = read_numbers(table, people, reading.decimal_mark, blank_is_zero=True)
+    currencies = read_currencies(table, CODE, cells)
+    units, places = (values.reshape(len(people), -1).T for values in (cells.units, cells.places))
+    of, footers = currencies.of[: len(table)], table.blank(CATEGORY) & table.blank(COST)
+    for row in np.flatnonzero(footers):
+        sums = units[~footers & (of == of[row])].sum(axis=0)
+        if (wrong := sums != units[row]).any():
+            stated, added = (as_text(int(values[wrong.argmax()]), cells.decimals) for values in (units[row], sums))
+            message = f"the total of {quoted(names[wrong.argmax()])} is {stated}, but the rows add up to {added}"
+            raise table.refusal(row, f"{message}: export the file again, or remove this row if you have edited it")
+    shares = Shares(cells.decimals, currencies.names)
+    for currency, values, written in zip(
+        of[~footers].tolist(), units[~footers].tolist(), places[~footers], strict=True
+    ):
+        parties = [*zip(names, values, strict=True), (None, -sum(values))]
+        sharers = [(name, -value) for name, value in parties if value < 0]
+        for name, value in parties:
+            if value > 0:
+                shares.add(currency, name, value, int(written.max()), sharers)
+    return shares.entries()

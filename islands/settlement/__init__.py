@@ -1,0 +1,1 @@
+"""Debt clearing as a task for the islands: from books to a checked plan."""

@@ -1,0 +1,28 @@
+"""`islands.solve`"""
+
+import time
+from typing import Any, Unpack
+
+from islands.config import RunOptions, Settings
+from islands.ledger.reading import ReadOptions
+from islands.result import Result
+from islands.run import OnProgress, run_task
+from islands.settlement.task import build_task
+
+
+class SolveOptions(RunOptions, ReadOptions, total=False):
+    """Named as the flags of `islands solve`."""
+
+
+def solve(
+    ledger: Any, *, previous: Any = None, on_progress: OnProgress | None = None, **options: Unpack[SolveOptions]
+) -> Result:
+    """Settle a ledger in as few payments as can be found.
+
+    `ledger` is a path, a mapping of name to balance (positive: is owed), rows of (debtor, creditor, amount) with an
+    optional currency, or a pandas, polars or Arrow table. `previous` is an earlier plan: a path, a result or rows.
+    """
+    started, rest = time.monotonic(), dict[str, Any](options)
+    reading = {name: rest.pop(name) for name in ReadOptions.__annotations__ if name in rest}
+    settings = Settings.build(**rest)
+    return run_task(build_task(ledger, previous, **reading), settings, on_progress, started=started)

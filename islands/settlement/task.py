@@ -1,0 +1,69 @@
+"""A ledger as a task: each currency is a part."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self, Unpack
+
+import numpy as np
+import pyarrow as pa
+
+from islands.errors import InputError
+from islands.ledger.book import Book
+from islands.ledger.plans import read_plan
+from islands.ledger.read import read_ledger
+from islands.ledger.reading import Reading, ReadOptions
+from islands.result import Result
+from islands.settlement import stored
+from islands.settlement.settled import settle
+from islands.task import Outcome, RunInfo
+from islands_core.debts.algorithms import debt_problem
+from islands_core.debts.payout.plan import groups_keeping
+from islands_core.debts.transfers import Transfers
+from islands_core.problem import Cost, Problem
+
+
+@dataclass(frozen=True)
+class DebtsTask:
+    kind: ClassVar[str] = "debts"
+    unit: ClassVar[str] = "payments"
+    books: Sequence[Book]
+    previous: Sequence[Transfers] | None = None  # for each book
+
+    def tables(self) -> dict[str, pa.Table]:
+        return stored.to_tables(self.books, self.previous)
+
+    @classmethod
+    def from_tables(cls, tables: Mapping[str, pa.Table]) -> Self:
+        return cls(*stored.from_tables(tables))
+
+    def problems(self, algorithm: str | None, options: Mapping[str, Any]) -> dict[str, Problem]:
+        problems: dict[str, Problem] = {}
+        try:
+            if not self.books:  # wrong settings are refused whatever the ledger
+                debt_problem(np.zeros(0, np.int64), algorithm, options)
+            for book, previous in self._parts():
+                start = groups_keeping(book.balances, previous) if len(previous.amounts) else None
+                problems[book.currency] = debt_problem(book.balances, algorithm, options, start)
+        except ValueError as error:
+            raise InputError(str(error)) from None
+        return problems
+
+    def format_cost(self, cost: Cost) -> str:
+        return f"{cost:,.0f}"
+
+    def answer(self, outcomes: Mapping[str, Outcome], run: RunInfo) -> Result:
+        settled = [settle(book, previous, outcomes[book.currency]) for book, previous in self._parts()]
+        return Result(settled, run, self.previous is not None)
+
+    def _parts(self) -> list[tuple[Book, Transfers]]:
+        return list(zip(self.books, self.previous or [Transfers.of([])] * len(self.books), strict=True))
+
+
+def build_task(ledger: Any, previous: Any = None, **reading: Unpack[ReadOptions]) -> DebtsTask:
+    if unknown := reading.keys() - ReadOptions.__annotations__.keys():
+        raise InputError(f"unknown setting {unknown.pop()!r}")
+    books = read_ledger(ledger, Reading(**reading))
+    if previous is None:
+        return DebtsTask(books)
+    plan = read_plan(previous)
+    return DebtsTask(books, [plan.transfers(book, books) for book in books] or None)

@@ -1,0 +1,60 @@
+"""Names as the text they are: trimmed, composed, and numbered in sorted order."""
+
+import logging
+import unicodedata
+from collections.abc import Sequence
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from islands.tables.table import SPACES, Table, flags, quoted
+from islands_core.arrays import Array
+
+log = logging.getLogger("islands")
+
+MAX_NAME = 1_000  # characters
+
+
+def clean(name: str) -> str:
+    return unicodedata.normalize("NFC", name.strip(SPACES)).replace("\xa0", " ")
+
+
+def number_names(cells: pa.Array) -> tuple[pa.Array, Array]:
+    """The distinct names in order, so that the order of rows never matters, and the place of each cell among them."""
+    encoded = cells.dictionary_encode()
+    names, codes = encoded.dictionary, encoded.indices.to_numpy()
+    foreign = pc.invert(pc.string_is_ascii(names))
+    if flags(foreign).any():
+        cleaned = pa.array([clean(name) for name in names.filter(foreign).to_pylist()], pa.string())
+        encoded = pc.replace_with_mask(names, foreign, cleaned).dictionary_encode()
+        names, codes = encoded.dictionary, encoded.indices.to_numpy()[codes]
+    order = pc.sort_indices(names).to_numpy()
+    return names.take(order), order.argsort().astype("int32")[codes]
+
+
+def read_names(table: Table, columns: Sequence[int]) -> tuple[pa.Array, Array]:
+    """As `number_names`, with a row of places for each column."""
+    for column in columns:
+        check_names(table, column)
+    names, places = number_names(table.stacked(columns))
+    return names, places.reshape(len(columns), -1)
+
+
+def check_names(table: Table, column: int) -> None:
+    lengths, name = pc.utf8_length(table.columns[column].cells).to_numpy(), quoted(table.header[column])
+    if (lengths == 0).any():
+        raise table.refusal(lengths.argmin(), f"column {name} is empty: fill it in, or remove the row")
+    if (lengths > MAX_NAME).any():
+        raise table.refusal(
+            lengths.argmax(), f"column {name} has more than {MAX_NAME:,} characters, which is the limit"
+        )
+
+
+def warn_of_lookalikes(names: pa.Array) -> None:
+    folded = pc.replace_substring(pc.utf8_lower(names), "  ", " ").dictionary_encode()
+    if extra := len(names) - len(folded.dictionary):
+        codes = folded.indices.to_numpy()
+        second = int((codes != range(len(codes))).argmax())  # codes count up until one repeats
+        pair = (quoted(names[place].as_py()) for place in (int(codes[second]), second))
+        more = f" So do {extra - 1:,} more." if extra > 1 else ""
+        log.warning("%s and %s differ only in case or spaces, and count as two names.%s", *pair, more)

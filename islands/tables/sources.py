@@ -1,0 +1,180 @@
+"""Open whatever a user hands over: a path, standard input, an Arrow-compatible table, or Python data."""
+
+import json
+import os
+import re
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import chain, zip_longest
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pyarrow as pa
+
+from islands.errors import InputError
+from islands.tables.cells import ArrowGrid, Number, displayed, named_rows
+from islands.tables.delimited import text_grids
+from islands.tables.encoding import to_utf8
+from islands.tables.table import Grid, Preview, Table, check_size, quoted
+
+T = TypeVar("T")
+
+MAX_BYTES = 1_000_000_000
+JSON_START = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[{\]"]|[-+.\deE]+\s*[,\]]))')
+Headers = Mapping[int, Sequence[str]]  # what the columns of rows without a header are, by their number
+
+
+@dataclass(frozen=True)
+class Source:
+    origin: str
+    grids: Sequence[Grid]  # its possible readings
+    document: Any = None  # of a JSON file
+
+    def find(self, recognise: Callable[[Preview], T | None]) -> tuple[T, Table] | None:
+        """The table under the first row that is recognised as a header, with what it was recognised as."""
+        found = []
+        for grid in self.grids:
+            for start, preview in enumerate(grid.previews()):
+                try:
+                    kind = recognise(preview)
+                except InputError as error:
+                    raise InputError(f"{grid.origin}: {error}") from None
+                if kind is not None:
+                    found.append((start, grid, kind))
+                    break
+        sheets = [quoted(grid.sheet) for _, grid, _ in found if grid.sheet is not None]
+        if len(sheets) > 1:
+            raise InputError(f"{self.origin} has data on the sheets {', '.join(sheets)}: choose one with --sheet")
+        if not found:
+            return None
+        start, grid, kind = min(found, key=lambda entry: entry[0])
+        return kind, grid.table(start)
+
+    def first_row(self) -> str:
+        """For a message: the widest of the first rows, which is likeliest to be the header."""
+        rows = [row for grid in self.grids if getattr(grid, "delimiter", "") != " " for row in grid.head[:10]]
+        row = max(rows or [row for grid in self.grids for row in grid.head[:1]], key=len, default=[])
+        return ", ".join(map(quoted, row[:12]))
+
+
+def open_source(source: Any, headers: Headers, encoding: str | None = None, sheet: str | None = None) -> Source:
+    if not isinstance(source, str | os.PathLike):
+        return Source("the data", [_python_grid(source, headers, "the data")])
+    origin = "standard input" if source == "-" else os.fspath(source)
+    data = _read_bytes(source, origin)
+    if data.startswith(b"PK\x03\x04"):
+        from islands.tables.workbook import sheet_grids
+
+        return Source(origin, sheet_grids(data, origin, sheet))
+    if sheet is not None:
+        raise InputError(f"{origin} is not an xlsx workbook, so it has no sheet {quoted(sheet)}")
+    if data.startswith((b"PAR1", b"ARROW1", b"\xff\xff\xff\xff")):
+        return Source(origin, [_columnar_grid(data, origin)])
+    for mark, kind in ((b"\xd0\xcf\x11\xe0", "an xls or encrypted workbook"), (b"\x1f\x8b", "compressed")):
+        if data.startswith(mark):
+            raise InputError(f"{origin} is {kind}: save it as plain xlsx or CSV")
+    data = to_utf8(data, origin, encoding)
+    if not data.strip():
+        raise InputError(f"{origin} is empty")
+    if JSON_START.match(data):
+        document = _parse_json(data, origin)
+        return Source(origin, [_python_grid(document, headers, origin)], document)
+    return Source(origin, text_grids(data, origin))
+
+
+def _read_bytes(source: Any, origin: str) -> bytes:
+    too_large = InputError(f"{origin} is larger than {MAX_BYTES:,} bytes, which is the limit")
+    chunks, size = [], 0
+    try:
+        if source != "-" and Path(source).stat().st_size > MAX_BYTES:
+            raise too_large
+        file = sys.stdin.buffer if source == "-" else Path(source).open("rb")  # noqa: SIM115
+        with file:
+            while chunk := file.read(1 << 26):
+                chunks.append(chunk)
+                if (size := size + len(chunk)) > MAX_BYTES:
+                    raise too_large
+    except OSError as error:
+        raise InputError(f"cannot read {origin}: {error.strerror}") from None
+    return b"".join(chunks)
+
+
+def _columnar_grid(data: bytes, origin: str) -> Grid:
+    try:
+        if data.startswith(b"PAR1"):
+            from pyarrow.parquet import ParquetFile
+
+            file = ParquetFile(pa.BufferReader(data))
+            check_size(origin, file.metadata.num_rows, file.metadata.num_columns)
+            table = file.read()
+        else:
+            table = (pa.ipc.open_file if data.startswith(b"ARROW1") else pa.ipc.open_stream)(data).read_all()
+        table.validate(full=True)
+        return ArrowGrid(table, origin)
+    except (pa.ArrowException, OSError, UnicodeError) as error:
+        raise InputError(f"{origin} is damaged: {error}") from None
+
+
+def _parse_json(data: bytes, origin: str) -> Any:
+    """Numbers stay text. Several documents in a row, as in JSON Lines, are a list."""
+
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        fields: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in fields:
+                raise InputError(f"{origin} has the key {quoted(key)} twice in one object: merge the two")
+            fields[key] = value
+        return fields
+
+    decoder = json.JSONDecoder(
+        parse_float=displayed, parse_int=Number, parse_constant=str, object_pairs_hook=without_repeats
+    )
+    text, documents, position, something = data.decode(), [], 0, re.compile(r"\S")
+    try:
+        while start := something.search(text, position):
+            document, position = decoder.raw_decode(text, start.start())
+            documents.append(document)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{origin}, line {error.lineno}: this is not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError(f"{origin} is JSON that is nested too deeply") from None
+    return documents[0] if len(documents) == 1 else documents
+
+
+def _python_grid(data: Any, headers: Headers, origin: str) -> Grid:
+    if hasattr(data, "items") and not hasattr(data, "columns"):
+        return _mapping_grid(dict(data.items()), headers, origin)
+    if hasattr(data, "__arrow_c_stream__") and not hasattr(data, "to_list"):
+        try:
+            return ArrowGrid(pa.table(data), origin)
+        except (pa.ArrowException, OverflowError, ValueError) as error:
+            if not hasattr(data, "itertuples"):
+                raise InputError(f"{origin} cannot be read as a table: {error}") from None
+        return named_rows(data.columns, data.itertuples(index=False), origin)  # a pandas column of mixed types
+    if not isinstance(data, Iterable) or isinstance(data, bytes) or hasattr(data, "read"):
+        raise InputError(f"expected a path, a mapping, rows or a table, not {type(data).__name__}")
+    rows = [row if isinstance(row, Iterable) and not isinstance(row, str) else [row] for row in data]
+    if rows and all(isinstance(row, Mapping) for row in rows):
+        keys = list(dict.fromkeys(chain.from_iterable(rows)))
+        return named_rows(keys, ([row.get(key) for key in keys] for row in rows), origin, "item")  # type: ignore[attr-defined]
+    cells = [list(row) for row in rows]
+    width = len(cells[0]) if cells else max(headers)
+    for number, row in enumerate(cells, 1):
+        if len(row) != width or width not in headers:
+            forms = " or ".join(f"({', '.join(header)})" for header in headers.values())
+            raise InputError(f"{origin}, row {number} has {len(row)} values: all rows must be {forms}")
+    return named_rows(headers[width], cells, origin)
+
+
+def _mapping_grid(data: dict[Any, Any], headers: Headers, origin: str) -> Grid:
+    """Names with numbers, named columns, or a wrapper around one list of records."""
+    lists = [value for value in data.values() if isinstance(value, list)]
+    records = [value for value in lists if value and isinstance(value[0], Mapping)]
+    if isinstance(data.get("payments"), list):  # a result, as `--json` prints it
+        return _python_grid(data["payments"], headers, origin)
+    if len(records) == 1:
+        return _python_grid(records[0], headers, origin)
+    if data and len(lists) == len(data):
+        return named_rows(data, zip_longest(*lists), origin)
+    return named_rows(headers.get(2, ("name", "value")), data.items(), origin, "item")

@@ -1,0 +1,163 @@
+"""A table of trimmed text that remembers where each row came from, and the grid in which its header is sought."""
+
+import re
+import unicodedata
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from islands.errors import InputError
+from islands_core.arrays import Array
+
+MAX_ROWS = 20_000_000
+MAX_COLUMNS = 5_000
+MAX_CELLS = 200_000_000
+HEAD_ROWS = 60  # that are not empty: the header is among them
+SPACES = " \t\r\n\v\f\x85\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
+SHOWN_CHARACTERS = 60
+
+
+class Column(NamedTuple):
+    cells: pa.Array  # text; a missing cell is empty
+    typed: Array | None = None  # which cells were numbers in their container, and so have a decimal point
+
+
+@dataclass(frozen=True)
+class Table:
+    origin: str  # the file's name
+    header: Sequence[str]
+    columns: Sequence[Column]
+    rows: Array  # the number that `locate` knows each row by
+    locate: Callable[[int], str]
+    by_program: bool  # whether a lone point, as in 1.234, can only be a decimal point
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def where(self, row: int) -> str:
+        return f"{self.origin}, {self.locate(int(self.rows[row]))}"
+
+    def refusal(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.where(row)}: {message}")
+
+    def cell(self, row: int, column: int) -> str:
+        return self.columns[column].cells[int(row)].as_py()
+
+    def texts(self, column: int) -> list[str]:
+        return self.columns[column].cells.to_pylist()
+
+    def blank(self, column: int) -> Array:
+        return pc.binary_length(self.columns[column].cells).to_numpy() == 0
+
+    def filled(self) -> Array:
+        """How many cells of each row are not empty."""
+        return sum((~self.blank(column) for column in range(len(self.columns))), np.zeros(len(self), np.int32))
+
+    def stacked(self, columns: Sequence[int]) -> pa.Array:
+        """These columns' cells, one column after the other."""
+        return pa.concat_arrays([self.columns[column].cells for column in columns])
+
+    def keep(self, mask: Array) -> Self:
+        if mask.all():
+            return self
+        columns = [Column(cells.filter(mask), None if typed is None else typed[mask]) for cells, typed in self.columns]
+        return replace(self, columns=columns, rows=self.rows[mask])
+
+
+class Preview(NamedTuple):
+    """A row that may be a header, and the rows below it."""
+
+    header: list[str]
+    rows: list[list[str]]
+
+
+class Grid(ABC):
+    """One reading of a source as rows of cells: a sheet, or a text split at one delimiter."""
+
+    origin: str
+    head: list[list[str]]  # the first rows that are not empty, trimmed
+    named = False  # whether the container itself says that the first row is the header
+    by_program = False
+    is_text = False
+    sheet: str | None = None
+
+    @abstractmethod
+    def body(self, start: int, width: int) -> tuple[list[Column], Callable[[int], str]]:
+        """At least `width` columns from row `start` of the head on, and a way to name each row's place."""
+
+    def previews(self) -> Iterator[Preview]:
+        for start in range(min(len(self.head), 1 if self.named else HEAD_ROWS)):
+            rows = self.head[start:]
+            width = self._width(start)
+            used = [at for at in range(width) if any(at < len(row) and row[at] for row in rows)]
+            header, *below = ([row[at] if at < len(row) else "" for at in used] for row in rows)
+            yield Preview(header, below)
+
+    def _width(self, start: int) -> int:
+        """A header's, so that a stray delimiter is noticed. A row of counts is no header, and may be narrower."""
+        counts = all(cell.isdecimal() for cell in self.head[start])
+        return max(map(len, self.head[start : start + 1 + counts]))
+
+    def table(self, start: int, header: Sequence[str] | None = None) -> Table:
+        """The table whose header is row `start` of the head, or which begins there if the header is given."""
+        width = self._width(start) if header is None else len(header)
+        if header is None:
+            header, start = self.head[start], start + 1
+        check_size(self.origin, 0, width)
+        columns, locate = self.body(start, width)
+        columns = [Column(pc.utf8_trim(cells, SPACES), typed) for cells, typed in columns]
+        names = [*header, *[""] * (len(columns) - len(header))]
+        table = Table(self.origin, names, columns, np.arange(len(columns[0].cells)), locate, self.by_program)
+        used = [at for at, name in enumerate(names) if name or not table.blank(at).all()]
+        table = replace(table, header=[names[at] for at in used], columns=[columns[at] for at in used])
+        return table.keep((table.filled() > 0) & ~_repeats_header(table))
+
+
+def _repeats_header(table: Table) -> Array:
+    """Exports that were pasted together, or printed in pages, hold their header more than once."""
+    repeats = np.full(len(table), len(table.columns) > 1)
+    for name, (cells, _) in zip(table.header, table.columns, strict=True):
+        if repeats.any():
+            repeats &= flags(pc.equal(cells, name))
+    return repeats
+
+
+def check_size(origin: str, rows: int, columns: int) -> None:
+    limits = (rows, MAX_ROWS, "rows"), (columns, MAX_COLUMNS, "columns"), (rows * columns, MAX_CELLS, "cells")
+    for count, limit, what in limits:
+        if count > limit:
+            raise InputError(f"{origin} has more than {limit:,} {what}, which is the limit")
+
+
+def flags(booleans: pa.Array) -> Array:
+    return booleans.to_numpy(zero_copy_only=False)
+
+
+def quoted(text: str) -> str:
+    """A user's text, short enough for a message."""
+    return repr(text if len(text) <= SHOWN_CHARACTERS else text[:SHOWN_CHARACTERS] + "…")
+
+
+def heading(text: str) -> str:
+    """A header without its case, its punctuation and a unit: `Net_Balance (EUR)` is `net balance`."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:200])).casefold()
+    text = re.sub(r"\(.*\)|\[.*\]|(?<=\w)[ _](in )?(eur|usd|gbp|chf)$", "", text)
+    return " ".join(re.findall(r"[^\W_]+", text))
+
+
+def find_column(header: Sequence[str], names: Sequence[str], advice: str = "rename one") -> int | None:
+    """The column that has the earliest of these headings. Two with that heading are refused."""
+    headings = [heading(cell) for cell in header]
+    for name in names:
+        found = [at for at, cell in enumerate(headings) if cell == name]
+        if len(found) > 1:
+            first, second = (quoted(header[at]) for at in found[:2])
+            raise InputError(f"the columns {first} and {second} could both be the {names[0]}: {advice}")
+        if found:
+            return found[0]
+    return None
