@@ -39,6 +39,11 @@ def uniform(rng: Rng) -> float:
     return float(np.int64(bits(rng) >> np.uint64(11))) * 2.0**-53
 
 
+def generator(rng: Rng) -> np.random.Generator:
+    """For array code outside the kernels. It is seeded from the stream, and thrown away after use."""
+    return np.random.Generator(np.random.PCG64(int(bits(rng))))
+
+
 @kernel
 def shuffle(rng: Rng, items: Array) -> None:
     for last in range(len(items) - 1, 0, -1):

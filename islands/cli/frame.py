@@ -1,5 +1,6 @@
 """What all commands share: finding them, printing notes and errors, and leaving with the right code."""
 
+import gc
 import logging
 import os
 import re
@@ -82,16 +83,17 @@ class _Notes(logging.Handler):
 _NOTES = _Notes()
 
 
-class _NoPandas:
-    """Arrow imports pandas wherever that is installed, which takes longer than a small solve. No command needs it."""
+class _Needless:
+    """Arrow imports pandas, and numba SciPy, wherever they are installed. That is slow, and no command needs them."""
 
     def find_spec(self, name: str, *_: object) -> None:
-        if name == "pandas":
+        if name in ("pandas", "scipy"):
             raise ModuleNotFoundError(name=name)
 
 
 def run_and_exit() -> NoReturn:
-    sys.meta_path.insert(0, _NoPandas())
+    sys.meta_path.insert(0, _Needless())
+    gc.set_threshold(100_000)  # imports make many objects and little garbage
     signal.signal(signal.SIGTERM, _terminate)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
@@ -108,6 +110,7 @@ def run_and_exit() -> NoReturn:
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     if not all_ended(0.0):
         _leave_at_once(code)
+    gc.freeze()  # or leaving would walk through all of numba's objects
     sys.exit(code)
 
 

@@ -22,7 +22,6 @@ LARGEST_COMPLETED = 7
 MOST_MOVES = MOST_CATALOGUES + 2 * UNLISTED_SIZES + 3
 EVEN_SHARE = (0.08, 0.4)  # of the work, while annealing and draining, so that every move can earn its way back
 MEMORY = 0.9  # how much of a move's earnings lasts a generation
-POWER = 1.0
 
 Move = Callable[[float, int, Rng], None]  # temperature, work
 
@@ -69,7 +68,7 @@ class Annealer:
         self.packing.prices[:] = climate.prices
         load(self.survey.entities, self.packing, labels)
         earned, measure = earnings[phase, : len(self.moves)], GROUPS if climate.draining else NOVEL
-        allotted = shares(earned**POWER, EVEN_SHARE[phase] if self.adaptive else 1.0)
+        allotted = shares(earned, EVEN_SHARE[phase] if self.adaptive else 1.0)
         for index, (move, share) in enumerate(zip(self.moves, allotted.tolist(), strict=True)):
             before = tally[measure]
             move(climate.temperature, int(share * self.work), rng)

@@ -18,6 +18,7 @@ SCARCE_PRICE = 0.5  # in a one-sided ledger, a group with two of the scarce side
 DRAINING_SHARE = 0.2
 ONE_SIDED_DRAINING_SHARE = 0.6  # most of its groups are large
 DRAINED = 0.02  # what is left of prices and temperature at the end
+LINGERING = 2.0  # slows the first part of the fall, in which the groups that are next in size form
 LOPSIDED = 0.4  # with fewer of the entities than this on one side, both ways of pricing get an island
 
 
@@ -48,14 +49,19 @@ class Weather:
         self.scarce_per_other = scarce_share / (1 - scarce_share)
         self.mean_price = float(np.average(survey.prices, weights=entities.counts))
         self.price_spread = survey.prices - self.mean_price
+        self.lingering = 1.0 if self.one_sided else LINGERING
         self.annealing_share = 1 - (ONE_SIDED_DRAINING_SHARE if self.one_sided else DRAINING_SHARE)
+
+    def settled_prices(self) -> Array:
+        """Those at the end of annealing."""
+        return self.climate(0.0, 0.0, np.zeros(len(self.scarce))).prices
 
     def climate(self, progress: float, heat: float, urgency: Array) -> Climate:
         """At `progress` from 0 to 1 through an episode that skips all but the last `heat` of the annealing."""
         annealing = self.annealing_share if heat else 0.0
         draining = progress >= annealing
         cooled = 1.0 if draining else 1 - heat * (1 - progress / annealing)
-        left = DRAINED ** ((progress - annealing) / (1 - annealing)) if draining else 1.0
+        left = DRAINED ** (((progress - annealing) / (1 - annealing)) ** self.lingering) if draining else 1.0
         temperature, worth, spread = (
             first + (last - first) * cooled for first, last in (TEMPERATURE, TYPICAL_WORTH, PRICE_SPREAD)
         )

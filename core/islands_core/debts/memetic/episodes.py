@@ -1,34 +1,46 @@
-"""An island's life: a series of episodes, each of which breeds one packing, anneals it and offers the result.
+"""An island's life: a series of episodes, each of which breeds one packing, anneals it and offers the result."""
 
-Episodes begin at the same generations on every island, so a migration finds fresh results and can seed the next.
-"""
+from typing import NamedTuple
 
 import numpy as np
 
 from islands_core.arrays import Array, Arrays
-from islands_core.debts.memetic.annealer import MOST_MOVES, Annealer
+from islands_core.debts.memetic.annealer import MOST_MOVES, Annealer, shares
 from islands_core.debts.memetic.breeding import closed, crossed, opened, ruined
 from islands_core.debts.memetic.climate import Weather
 from islands_core.debts.memetic.packing import FREE
-from islands_core.debts.partition import overlay
-from islands_core.problem import Island, Problem
+from islands_core.debts.memetic.ranking import Ranking
+from islands_core.debts.partition import is_zero_sum, overlay
+from islands_core.problem import Island
 from islands_core.rng import below, uniform
 
-OPERATORS = ("restart", "reheat", "crossover", "ruin")
+
+class Operator(NamedTuple):
+    heat: tuple[float, float]  # the range of how much of the annealing it repeats
+    length: float  # against the usual episode's
+    share: float  # of the generations, before credit
+
+
+OPERATORS = {
+    "restart": Operator((1.0, 1.0), 4.0, 0.1),
+    "reheat": Operator((0.2, 0.7), 1.0, 0.5),
+    "crossover": Operator((0.2, 0.7), 1.0, 0.2),
+    "ruin": Operator((0.0, 0.0), 0.5, 0.2),
+}
 RESTART, REHEAT, CROSSOVER, RUIN = range(len(OPERATORS))
-HEAT = [1.0, 0.6, 0.6, 0.0]
-PRIOR = [1.0, 1.0, 1.0, 1.0]
-SHORTEST = 25
-LONGEST = 1600
-GROWTH = 2
+OPENING = (25, 75, 300)  # the first episodes all start afresh: a rough plan at once, and good ones soon
+SHORTEST, LONGEST, GROWTH = 100, 400, 0.03
+EVEN_SHARE, MEMORY = 0.5, 0.9
 URGE, URGE_MEMORY = 0.02, 0.98
-INDEX, OPERATOR, TO_BEAT = range(3)
+WAYWARD = 0.1
+INDEX, OPERATOR, BEGAN, LENGTH, NUMBER = range(5)  # the places in the array "episode"
 
 
 def new_state(index: int, entities: int, kinds: int) -> Arrays:
     return {
         "packing": np.full(entities, FREE, np.int32),
-        "episode": np.array([index, RESTART, 0], np.int64),
+        "episode": np.array([index, RESTART, 0, 0, 0], np.int64),
+        "heat": np.zeros(1),
         "urgency": np.zeros(kinds),
         "move_earnings": np.zeros((2, MOST_MOVES)),
         "operator_earnings": np.ones(len(OPERATORS)),
@@ -37,66 +49,86 @@ def new_state(index: int, entities: int, kinds: int) -> Arrays:
 
 
 def check_state(state: Arrays, balances: Array) -> None:
-    pass
+    """Raise ValueError unless the kernels can safely work on it."""
+    packing, episode = state["packing"], state["episode"]
+    grouped = packing[packing != FREE]
+    if len(grouped) == len(packing) or ((grouped < 0) | (grouped >= len(packing))).any():
+        raise ValueError("a packing has no pool, or a label that is out of range")
+    if (packing[grouped] != grouped).any() or not is_zero_sum(balances, closed(packing)):
+        raise ValueError("a packing is not made of zero-sum groups")
+    amounts = (state[name] for name in ("heat", "urgency", "move_earnings", "operator_earnings"))
+    if (episode < 0).any() or episode[OPERATOR] >= len(OPERATORS) or not all(map(_is_amount, amounts)):
+        raise ValueError("an island's episode is out of range")
 
 
-def episode_at(generation: int) -> tuple[int, int]:
-    """When the episode that holds this generation began, and its length. Later episodes are longer."""
-    length = SHORTEST
-    while length < LONGEST and generation >= 2 * GROWTH * length:
-        length *= 2
-    return generation - generation % length, length
+def _is_amount(values: Array) -> bool:
+    return bool((np.isfinite(values) & (values >= 0)).all())
 
 
 class Episodes:
-    def __init__(self, problem: Problem, annealer: Annealer, island: Island, crossover: bool) -> None:
-        self.problem, self.annealer, self.island, self.crossover = problem, annealer, island, crossover
-        self.population, self.rng = island.population, island.population.rng
-        self.packing, self.episode, self.urgency = (island.extra[name] for name in ("packing", "episode", "urgency"))
+    def __init__(self, ranking: Ranking, annealer: Annealer, island: Island, crossover: bool) -> None:
+        self.ranking, self.annealer, self.island, self.crossover = ranking, annealer, island, crossover
+        self.population, self.rng, self.state = island.population, island.population.rng, island.extra
+        self.packing, self.episode = self.state["packing"], self.state["episode"]
         self.weather = Weather(annealer.survey, int(self.episode[INDEX]))
-        self.ungrouped = problem.cost(self.population.best) + len(np.unique(self.population.best))
 
     def advance(self, generation: int) -> None:
-        began, length = episode_at(generation)
-        if generation == began:
+        if not 0 <= generation - self.episode[BEGAN] < self.episode[LENGTH]:
             self._breed(generation)
-        operator = self.episode[OPERATOR]
-        climate = self.weather.climate((generation + 1 - began) / length, HEAT[operator], self.urgency)
-        groups = self.annealer.step(self.packing, climate, self.island.extra["move_earnings"], self.rng)
+        urgency, progress = self.state["urgency"], (generation + 1 - self.episode[BEGAN]) / self.episode[LENGTH]
+        climate = self.weather.climate(progress, self.state["heat"][0], urgency)
+        groups = self.annealer.step(self.packing, climate, self.state["move_earnings"], self.rng)
         if self.weather.one_sided:
-            self.urgency *= URGE_MEMORY
-            self.urgency += URGE * (self.annealer.packing.spare_count > 0)
-        last = generation + 1 == began + length
-        if last or self.ungrouped - groups < self.population.best_cost[0]:
+            urgency *= URGE_MEMORY
+            urgency += URGE * (self.annealer.packing.spare_count > 0)
+        if progress == 1:
             self._offer(generation + 1)
+        elif self.ranking.ungrouped - groups < self.population.best_cost[0]:
+            self._note_record(closed(self.packing), generation + 1)
 
-    def _parent(self) -> int:
-        costs = self.population.costs
-        best = np.flatnonzero(costs == costs.min())
-        return int(best[below(self.rng, len(best))])
+    def _choose_operator(self) -> int:
+        """By share of the generations. Credit moves half of them, so no operator is ever given up."""
+        _, lengths, odds = (np.array(values) for values in zip(*OPERATORS.values(), strict=True))
+        if self.annealer.adaptive:
+            odds = odds * shares(self.state["operator_earnings"], EVEN_SHARE)
+        odds[CROSSOVER] *= self.crossover
+        odds = np.cumsum(odds / lengths)
+        return int(np.searchsorted(odds, uniform(self.rng) * odds[-1], "right"))
 
     def _breed(self, generation: int) -> None:
-        members = self.population.members
-        odds = np.array(PRIOR)
-        operator = int(np.searchsorted(np.cumsum(odds), uniform(self.rng) * odds.sum())) if generation else RESTART
-        parent = self._parent()
+        rng, members, number = self.rng, self.population.members, self.episode[NUMBER]
+        operator = RESTART if number < len(OPENING) else self._choose_operator()
+        (coolest, hottest), length, _ = list(OPERATORS.values())[operator]
+        length = OPENING[number] if number < len(OPENING) else length * np.clip(GROWTH * generation, SHORTEST, LONGEST)
+        order = self.ranking.order(members)
+        rank = below(rng, len(order)) if uniform(rng) < WAYWARD else 0
+        parent = members[order[rank]]
         if operator == RESTART:
             self.packing[:] = FREE
         elif operator == REHEAT:
-            self.packing[:] = opened(members[parent])
+            self.packing[:] = opened(parent)
         elif operator == RUIN:
-            self.packing[:] = ruined(members[parent], self.rng)
+            self.packing[:] = ruined(parent, rng)
         else:
-            other = (parent + 1 + below(self.rng, len(members) - 1)) % len(members)
-            self.packing[:] = crossed(members[parent], members[other], self.rng)
-        self.episode[OPERATOR] = operator
-        self.urgency[:] = 0
+            mate = members[order[(rank + 1 + below(rng, len(order) - 1)) % len(order)]]
+            self.packing[:] = crossed(parent, mate, self.ranking.prices)
+        self.episode[OPERATOR:] = operator, generation, max(1, int(length)), number + 1
+        self.state["heat"][0] = coolest + (hottest - coolest) * uniform(rng)
+        self.state["urgency"][:] = 0
 
     def _offer(self, generation: int) -> None:
-        child = closed(self.packing)
-        for member in self.population.members:
-            child = overlay(child, member) if self.problem.distance(child, member) < 0.8 else child
-        record = self.population.best_cost[0]
-        self.problem.accept(self.island, child[None])
-        self.island.note_best(generation)
-        self.island.extra["credit"][self.episode[OPERATOR]] += self.population.best_cost[0] < record
+        child, members = closed(self.packing), self.population.members
+        if self.crossover:
+            child = overlay(child, self.population.best)
+        operator, earnings = self.episode[OPERATOR], self.state["operator_earnings"]
+        leads = self.ranking.score(child) < min(map(self.ranking.score, members))
+        if self.episode[NUMBER] > len(OPENING):
+            earnings[operator] = MEMORY * earnings[operator] + leads / list(OPERATORS.values())[operator].length
+        self._note_record(child, generation)
+        self.ranking.admit(self.population, child)
+
+    def _note_record(self, partition: Array, generation: int) -> None:
+        population, cost = self.population, self.ranking.cost(partition)
+        if cost < population.best_cost[0]:
+            population.best[:], population.best_cost[0], population.best_generation[0] = partition, cost, generation
+            self.state["credit"][self.episode[OPERATOR]] += 1

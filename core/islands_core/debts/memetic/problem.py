@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,9 @@ from islands_core.debts.bounds import most_groups
 from islands_core.debts.exact import solve_reduced
 from islands_core.debts.greedy import largest_first
 from islands_core.debts.memetic.annealer import WORK, Annealer, generation_work
+from islands_core.debts.memetic.climate import Weather
 from islands_core.debts.memetic.episodes import OPERATORS, Episodes, check_state, new_state
+from islands_core.debts.memetic.ranking import Ranking
 from islands_core.debts.memetic.survey import Survey, survey
 from islands_core.debts.problem import DebtProblem
 from islands_core.debts.reduction import reduce
@@ -30,7 +33,7 @@ LP_DUE = 2_000  # by this generation, the search has taken about as long as the 
 class MemeticProblem(DebtProblem):
     """A member is a partition of the reduced balances, each group labelled by its first entity."""
 
-    operators = OPERATORS
+    operators = tuple(OPERATORS)
 
     def __init__(self, balances: Array, options: Mapping[str, Any], start: Array | None = None) -> None:
         for name, value in options.items():
@@ -107,12 +110,30 @@ class MemeticProblem(DebtProblem):
     def evolve(self, island: Island, done: int, count: int) -> None:
         if not len(self._balances):
             return
-        if self._annealer is None:
-            self._survey = self._survey or survey(self._balances, self._kinds, self._small_sets())
-            self._annealer = Annealer(self._survey, self._options["adaptive"])
-        episodes = Episodes(self, self._annealer, island, self._options["crossover"])
+        self._annealer = self._annealer or Annealer(self._surveyed(), self._options["adaptive"])
+        episodes = Episodes(self._ranking, self._annealer, island, self._options["crossover"])
         for generation in range(done, done + count):
             episodes.advance(generation)
+
+    def emigrants(self, island: Island, count: int) -> Array:
+        members = island.population.members
+        if not count or (members == members[0]).all():  # as at the start, which so needs no survey
+            return members[:count].copy()
+        return members[self._ranking.order(members)[:count]]
+
+    def accept(self, island: Island, migrants: Array) -> list[int]:
+        return [at for at, migrant in enumerate(migrants) if self._ranking.admit(island.population, migrant)]
+
+    def _surveyed(self) -> Survey:
+        self._survey = self._survey or survey(self._balances, self._kinds, self._small_sets())
+        return self._survey
+
+    @cached_property
+    def _ranking(self) -> Ranking:
+        """The same on every island, so that they agree on who the elite are."""
+        found = self._surveyed()
+        prices = Weather(found, 0).settled_prices()[found.entities.kind_of]
+        return Ranking(self._balances, prices, len(self._reduction.pairs))
 
     def check_member(self, member: Array) -> None:
         if not partition.is_zero_sum(self._balances, member) or (member[member] != member).any():

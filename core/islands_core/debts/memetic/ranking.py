@@ -1,0 +1,41 @@
+"""Which members an island keeps, breeds from and sends abroad.
+
+Payments alone are too coarse a guide: most children tie with their parent, and the last few groups are luck. So a
+member also scores for the worth of its small groups, which is what later episodes can build on.
+"""
+
+import numpy as np
+
+from islands_core.arrays import Array
+from islands_core.debts import partition
+from islands_core.debts.memetic.breeding import worths
+from islands_core.problem import Population
+
+WORTH_WEIGHT = 4.0
+NICHE = 0.15  # members closer than this compete for one place, so that a population keeps several lines
+
+
+class Ranking:
+    def __init__(self, balances: Array, prices: Array, pairs: int) -> None:
+        self.balances, self.prices = balances, prices
+        self.ungrouped = pairs + len(balances)
+
+    def cost(self, member: Array) -> int:
+        return self.ungrouped - len(member) + partition.payments(member)
+
+    def score(self, member: Array) -> float:
+        """Lower is better. Rounded, so that the order of a sum decides nothing."""
+        return round(self.cost(member) - WORTH_WEIGHT * float(worths(member, self.prices).sum()), 6)
+
+    def order(self, members: Array) -> Array:
+        return np.argsort([self.score(member) for member in members], kind="stable")
+
+    def admit(self, population: Population, newcomer: Array) -> bool:
+        """It replaces the nearest member if that is close, and else the worst; never a better or an equal partition."""
+        members = population.members
+        distances = np.array([partition.distance(self.balances, newcomer, member) for member in members])
+        rival = int(distances.argmin() if distances.min() < NICHE else self.order(members)[-1])
+        if not distances.min() or self.score(newcomer) > self.score(members[rival]):
+            return False
+        members[rival], population.costs[rival] = newcomer, self.cost(newcomer)
+        return True
