@@ -124,7 +124,8 @@ class Archipelago:
             return "interrupted"
         if self._searching() or self._prover.poll():
             return "time_limit"
-        return "stalled" if self.settings.generations is None else "generations"
+        by_own_rule = all(part.proven or part.finished is not None for part in self.parts)
+        return "stalled" if self.settings.generations is None or by_own_rule else "generations"
 
     def _settle(self, part: Part) -> None:
         assert self._pool

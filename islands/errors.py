@@ -1,5 +1,8 @@
 """The errors that Islands raises on purpose. Their messages are written for the user."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class IslandsError(Exception):
     """A run failed. The command line exits with 1."""
@@ -7,3 +10,12 @@ class IslandsError(Exception):
 
 class InputError(IslandsError, ValueError):
     """The input or the settings are wrong. The command line exits with 2."""
+
+
+@contextmanager
+def as_input_errors() -> Iterator[None]:
+    """The core knows no user, and refuses with ValueError."""
+    try:
+        yield
+    except ValueError as error:
+        raise InputError(str(error)) from None

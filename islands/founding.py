@@ -104,6 +104,7 @@ def _restore(name: str, problem: Problem, stored: StoredPart, settings: Settings
     part = Part(name, problem, settings, resolve(Settings(population=resolved.population), resolved))
     part.done, part.best_generation, part.bound_steps_done = counts[:3]
     part.best, part.cost, part.bound = stored.best, record["cost"], record["bound"]
+    part.finished = None if record["finished"] is None else int(record["finished"])
     part.history = History.from_json(record["history"])
     example = problem.presolve().member
     if not _alike(stored.best, _start(part, 0)["best"] if example is None else example):

@@ -27,6 +27,7 @@ class Part:
         self.best_generation = 0
         self.bound: Cost | None = None
         self.bound_steps_done = 0
+        self.finished: int | None = None  # the generation at which the algorithm's own rule ended the last island
         self.history = History()
         self._reports: Sequence[Report] = ()
         self._migration = Migration({}, {})
@@ -39,6 +40,8 @@ class Part:
     @property
     def horizon(self) -> float:
         """The generation at which the part ends, unless a proof, a better cost or the clock changes that."""
+        if self.finished is not None:
+            return self.finished
         if self.settings.generations is not None:
             return self.settings.generations
         return self.best_generation + self.resolved.stall if self.settings.time_limit is None else math.inf
@@ -50,7 +53,7 @@ class Part:
     @property
     def generations(self) -> int:
         """For the result. How far a search ran past its optimum depends on the clock, so that is left out."""
-        return self.best_generation if self.proven else max(self.done, self.best_generation)
+        return self.best_generation if self.proven else max(self.finished or self.done, self.best_generation)
 
     @property
     def kept(self) -> tuple[int, dict[int, Arrays]]:
@@ -83,6 +86,8 @@ class Part:
         leader = min(reports, key=lambda report: (report.best_cost, report.best_generation, report.island))
         if leader.best is not None:
             self.offer(leader.best, leader.best_cost, leader.best_generation)
+        if all(report.finished is not None for report in reports):
+            self.finished = max(report.finished or 0 for report in reports)
         self.history.note_migration(self._migration.origins, reports)
         self.history.note_islands(self.done, reports, self.problem.operators)
 
@@ -99,6 +104,7 @@ class Part:
             "best_generation": self.best_generation,
             "bound": self.bound,
             "bound_steps_done": self.bound_steps_done,
+            "finished": self.finished,
             "history": history | {"costs": list(self.history.costs), "bounds": list(self.history.bounds)},
         }
         return StoredPart(record, self.outcome().member, islands)

@@ -3,6 +3,8 @@
 import logging
 import os
 import signal
+import time
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -40,6 +42,16 @@ def run_task(
 ) -> A:
     """Search, or carry on if the run directory holds this run. The time limit counts from `started` (monotonic)."""
     return _run(task, settings, on_progress, started, resuming=False)
+
+
+def run_with_keywords(
+    build: Callable[..., Task[A]], reading: type, keywords: Mapping[str, Any], on_progress: OnProgress | None
+) -> A:
+    """The keywords that the TypedDict `reading` names go to `build`. The others are settings."""
+    started, settings = time.monotonic(), dict(keywords)
+    given = {name: settings.pop(name) for name in reading.__annotations__ if name in settings}
+    checked = Settings.build(**settings)
+    return run_task(build(**given), checked, on_progress, started=started)
 
 
 def resume(

@@ -33,6 +33,7 @@ class Report(NamedTuple):
     accepted: tuple[int, ...]  # positions among the arrivals
     improved_by: int | None  # the position of the arrival that set the island's record, if one did
     emigrants: Array
+    finished: int | None = None
 
 
 class Pool(Protocol):
@@ -88,6 +89,7 @@ def _advance(problem: Problem, index: int, island: Island, epoch: Epoch) -> Repo
         accepted=tuple(accepted),
         improved_by=improved_by,
         emigrants=problem.emigrants(island, epoch.emigrants),
+        finished=problem.finished(island),
     )
 
 

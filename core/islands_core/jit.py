@@ -8,11 +8,14 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 from islands_core.cache import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
+# In a kernel this widens a number, and keeps a constant from compiling its callee a second time. To mypy it is an int.
+int64 = cast(Callable[[Any], int], np.int64)
 
 
 def kernel(function: F) -> F:

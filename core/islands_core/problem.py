@@ -114,6 +114,11 @@ class Problem(ABC):
     def bound_steps(self) -> Sequence[BoundStep]:
         return ()
 
+    def finished(self, island: Island) -> int | None:
+        """The generation at which the algorithm's own stopping rule ended this island, after which `evolve` must
+        leave it alone. A run ends when all its islands have."""
+        return None
+
     def check_member(self, member: Array) -> None:  # noqa: B027
         """Raise ValueError unless kernels can safely use a member read from a file, of the right shape and type."""
 

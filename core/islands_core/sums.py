@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands_core.arrays import Array, Rng
-from islands_core.jit import inline, kernel
+from islands_core.jit import inline, int64, kernel
 from islands_core.rng import GOLDEN_GAMMA, below, bits, uniform
 
 NOT_FOUND = -1
@@ -36,11 +36,11 @@ def workspace(room: int) -> Workspace:
 @inline
 def slot_of(value: int, shift: int) -> int:
     """A multiplicative hash to 64 - shift bits."""
-    return np.int64((np.uint64(value) * GOLDEN_GAMMA) >> np.uint64(shift))  # type: ignore[return-value]
+    return int64((np.uint64(value) * GOLDEN_GAMMA) >> np.uint64(shift))
 
 
 @kernel
-def _list_subsets(values: Array, begin: int, end: int, ceiling: int, space: Workspace, root: int, room: int) -> int:
+def list_subsets(values: Array, begin: int, end: int, ceiling: int, space: Workspace, root: int, room: int) -> int:
     """List subsets of values[begin:end] from `root` on, and return where the list ends. Equal values count once."""
     sums, parent, last, size, _ = space
     sums[root], parent[root], last[root], size[root] = 0, -1, begin - 1, 0
@@ -68,9 +68,9 @@ def meet(values: Array, middle: int, target: int, ceiling: int, space: Workspace
     The halves are values[:middle] and values[middle:]. If all values are positive and each half ascends, pass the
     target as `ceiling`, and no room is spent on subsets above it. Otherwise pass NO_CEILING.
     """
-    sums, parent, last, size, table = space
-    left_end = _list_subsets(values, np.int64(0), middle, ceiling, space, np.int64(0), room)
-    right_end = _list_subsets(values, middle, len(values), ceiling, space, left_end, room)
+    sums, _, _, size, table = space
+    left_end = list_subsets(values, int64(0), middle, ceiling, space, int64(0), room)
+    right_end = list_subsets(values, middle, len(values), ceiling, space, left_end, room)
     shift, slots = 62, 4
     while slots < 4 * left_end:
         shift, slots = shift - 1, slots * 2
@@ -92,12 +92,16 @@ def meet(values: Array, middle: int, target: int, ceiling: int, space: Workspace
             slot = (slot + 1) & (slots - 1)
         if table[slot] >= 0 and size[table[slot]] + size[node] < fewest:
             fewest, left, right = size[table[slot]] + size[node], table[slot], node
-    if left < 0:
-        return NOT_FOUND
+    return NOT_FOUND if left < 0 else trace(space, int64(left), int64(right), chosen)
+
+
+@inline
+def trace(space: Workspace, left: int, right: int, chosen: Array) -> int:
+    """Write the positions in two listed subsets to `chosen`, and return their number."""
     count = 0
-    for node in (np.int64(left), np.int64(right)):
-        while parent[node] >= 0:
-            chosen[count], node = last[node], parent[node]
+    for node in (left, right):
+        while space.parent[node] >= 0:
+            chosen[count], node = space.last[node], space.parent[node]
             count += 1
     return count
 
@@ -156,7 +160,7 @@ def fill(values: Array, target: int, space: Workspace, room: int, rng: Rng, chos
                 count, total = count - 1, total - values[end]
         if count <= 2 or target <= reach * _usual_size(count, room) * total / count:
             break
-        pick = end - 1 - below(rng, 1 + (end >> np.int64(bits(rng) & np.uint64(3))) // 2)
+        pick = end - 1 - below(rng, 1 + (end >> int64(bits(rng) & np.uint64(3))) // 2)
         while taken[pick]:
             pick += 1
         taken[pick], chosen[fixed] = True, pick

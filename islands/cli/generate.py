@@ -1,21 +1,17 @@
 """`islands generate KIND`: seeded instances, with their optimum where it is proven."""
 
-import csv
-import io
 from collections.abc import Callable
 from functools import wraps
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from islands.cli.generate_siblings import GENERATORS
-from islands.errors import InputError
+from islands.cli.generating import COUNT, number, output_option, seed_option, write
+from islands.errors import as_input_errors
 
 if TYPE_CHECKING:
     from islands_core.debts.generators import Instance
-
-COUNT = click.IntRange(min=0)
 
 
 @click.group()
@@ -23,12 +19,8 @@ def generate() -> None:
     """Make a seeded instance. Its optimum is stated on standard error where it is proven."""
 
 
-def _number(name: str, default: int, meaning: str) -> Callable[[Any], Any]:
-    return click.option(name, type=COUNT, default=default, show_default=True, metavar="N", help=meaning)
-
-
-entities_option = _number("--entities", 1000, "How many balances.")
-largest_option = _number("--largest", 1000, "The largest amount that a creditor is owed.")
+entities_option = number("--entities", 1000, "How many balances.")
+largest_option = number("--largest", 1000, "The largest amount that a creditor is owed.")
 groups_option = click.option("--groups", type=COUNT, metavar="N", required=True, help="How many debtors.")
 
 
@@ -37,10 +29,10 @@ def _kind(name: str) -> Callable[[Callable[..., "Instance"]], click.Command]:
 
     def register(make: Callable[..., "Instance"]) -> click.Command:
         @wraps(make)
-        def run(copies: int, pairs: int, zeros: int, seed: int, output: Path | None, **arguments: int) -> None:
+        def run(copies: int, pairs: int, zeros: int, seed: int, output: str | None, **arguments: int) -> None:
             from islands_core.debts import generators
 
-            try:
+            with as_input_errors():
                 instance = make(generators, seed=seed, **arguments)
                 if copies != 1:
                     instance = generators.repeated(instance, copies, seed)
@@ -48,39 +40,22 @@ def _kind(name: str) -> Callable[[Callable[..., "Instance"]], click.Command]:
                     instance = generators.with_pairs(instance, pairs, seed)
                 if zeros:
                     instance = generators.with_zeros(instance, zeros, seed)
-            except ValueError as error:
-                raise InputError(str(error)) from None
-            _write(instance, output)
+            names = [f"e{entity}" for entity in range(len(instance.balances))]
+            write({"name": names, "balance": instance.balances}, output)
             click.echo(_describe(instance), err=True)
 
         command = generate.command(name)(run)
         for option in (
-            _number("--copies", 1, "Repeat the instance (Method 5)."),
-            _number("--pairs", 0, "Then add pairs of opposite balances (Method 2)."),
-            _number("--zeros", 0, "Then add settled entities (Method 1)."),
-            _number("--seed", 1, "The same seed gives the same instance."),
-            click.option("-o", "--output", type=click.Path(path_type=Path), help="A file; default: standard output."),
+            number("--copies", 1, "Repeat the instance (Method 5)."),
+            number("--pairs", 0, "Then add pairs of opposite balances (Method 2)."),
+            number("--zeros", 0, "Then add settled entities (Method 1)."),
+            seed_option,
+            output_option,
         ):
             option(command)
         return command
 
     return register
-
-
-def _write(instance: "Instance", output: Path | None) -> None:
-    names = [f"e{entity}" for entity in range(len(instance.balances))]
-    if output is None:
-        text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerows([("name", "balance"), *zip(names, instance.balances.tolist(), strict=True)])
-        click.echo(text.getvalue(), nl=False)
-        return
-    import pyarrow as pa
-
-    from islands.tables.output import check_output, write_table
-
-    check_output(output, [])
-    write_table(pa.table({"name": names, "balance": instance.balances}), output)
 
 
 def _describe(instance: "Instance") -> str:
@@ -94,7 +69,7 @@ def _describe(instance: "Instance") -> str:
 
 @_kind("ledger")
 @entities_option
-@_number("--median", 30_000, "The median borrowing.")
+@number("--median", 30_000, "The median borrowing.")
 def ledger(generators: Any, entities: int, median: int, seed: int) -> "Instance":
     """Random borrowings, three for each entity."""
     return generators.ledger(entities, median, seed)
@@ -102,7 +77,7 @@ def ledger(generators: Any, entities: int, median: int, seed: int) -> "Instance"
 
 @_kind("realistic")
 @entities_option
-@_number("--median", 5000, "The median credit.")
+@number("--median", 5000, "The median credit.")
 def realistic(generators: Any, entities: int, median: int, seed: int) -> "Instance":
     """Heavy-tailed, mostly round amounts; few debtors."""
     return generators.realistic(entities, median, seed)
@@ -111,7 +86,7 @@ def realistic(generators: Any, entities: int, median: int, seed: int) -> "Instan
 @_kind("hubs")
 @entities_option
 @groups_option
-@_number("--median", 5000, "The median credit.")
+@number("--median", 5000, "The median credit.")
 def hubs(generators: Any, entities: int, groups: int, median: int, seed: int) -> "Instance":
     """Debtors with a few or very many creditors of their own."""
     return generators.hubs(entities, groups, median, seed)
@@ -132,7 +107,7 @@ def mirror(generators: Any, entities: int, seed: int) -> "Instance":
 
 
 @_kind("unique-subset")
-@_number("--entities", 50, "How many balances.")
+@number("--entities", 50, "How many balances.")
 @largest_option
 def unique_subset(generators: Any, entities: int, largest: int, seed: int) -> "Instance":
     """Two debtors and one way to split the creditors (Method 3)."""

@@ -1,12 +1,12 @@
 """`islands.solve`"""
 
-import time
+from functools import partial
 from typing import Any, Unpack
 
-from islands.config import RunOptions, Settings
+from islands.config import RunOptions
 from islands.ledger.reading import ReadOptions
 from islands.result import Result
-from islands.run import OnProgress, run_task
+from islands.run import OnProgress, run_with_keywords
 from islands.settlement.task import build_task
 
 
@@ -22,7 +22,4 @@ def solve(
     `ledger` is a path, a mapping of name to balance (positive: is owed), rows of (debtor, creditor, amount) with an
     optional currency, or a pandas, polars or Arrow table. `previous` is an earlier plan: a path, a result or rows.
     """
-    started, rest = time.monotonic(), dict[str, Any](options)
-    reading = {name: rest.pop(name) for name in ReadOptions.__annotations__ if name in rest}
-    settings = Settings.build(**rest)
-    return run_task(build_task(ledger, previous, **reading), settings, on_progress, started=started)
+    return run_with_keywords(partial(build_task, ledger, previous), ReadOptions, options, on_progress)

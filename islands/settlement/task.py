@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self, Unpack
 import numpy as np
 import pyarrow as pa
 
-from islands.errors import InputError
+from islands.errors import InputError, as_input_errors
 from islands.ledger.book import Book
 from islands.ledger.plans import read_plan
 from islands.ledger.read import read_ledger
@@ -38,14 +38,12 @@ class DebtsTask:
 
     def problems(self, algorithm: str | None, options: Mapping[str, Any]) -> dict[str, Problem]:
         problems: dict[str, Problem] = {}
-        try:
+        with as_input_errors():
             if not self.books:  # wrong settings are refused whatever the ledger
                 debt_problem(np.zeros(0, np.int64), algorithm, options)
             for book, previous in self._parts():
                 start = groups_keeping(book.balances, previous) if len(previous.amounts) else None
                 problems[book.currency] = debt_problem(book.balances, algorithm, options, start)
-        except ValueError as error:
-            raise InputError(str(error)) from None
         return problems
 
     def format_cost(self, cost: Cost) -> str:

@@ -55,7 +55,7 @@ def write_table(table: pa.Table, path: str | os.PathLike[str], document: Any = N
     if ending == ".json":
         data = (json.dumps(table.to_pylist() if document is None else document, default=str) + "\n").encode()
     elif ending in (".csv", ".tsv"):
-        data = _delimited(table, "," if ending == ".csv" else "\t")
+        data = delimited(table, "," if ending == ".csv" else "\t").encode()
     else:
         data = _workbook(table) if ending == ".xlsx" else _columnar(table, ending)
     try:
@@ -80,14 +80,14 @@ def _texts(column: pa.ChunkedArray) -> list[str]:
     return [f"{Decimal(t):f}" if "E" in t else t for t in texts] if pa.types.is_decimal(column.type) else texts
 
 
-def _delimited(table: pa.Table, delimiter: str) -> bytes:
+def delimited(table: pa.Table, delimiter: str) -> str:
     def field(text: str) -> str:
         text = "'" + text if FORMULA.match(text) else text
         return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
 
     columns = [_texts(table[f.name]) if is_number(f) else map(field, _texts(table[f.name])) for f in table.schema]
     rows = [table.column_names, *zip(*columns, strict=True)]
-    return "".join(delimiter.join(row) + "\n" for row in rows).encode()
+    return "".join(delimiter.join(row) + "\n" for row in rows)
 
 
 def _workbook(table: pa.Table) -> bytes:

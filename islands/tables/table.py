@@ -5,7 +5,7 @@ import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, SupportsIndex
 
 import numpy as np
 import pyarrow as pa
@@ -39,13 +39,13 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def where(self, row: int) -> str:
-        return f"{self.origin}, {self.locate(int(self.rows[row]))}"
+    def where(self, row: SupportsIndex) -> str:
+        return f"{self.origin}, {self.locate(int(self.rows[int(row)]))}"
 
-    def refusal(self, row: int, message: str) -> InputError:
+    def refusal(self, row: SupportsIndex, message: str) -> InputError:
         return InputError(f"{self.where(row)}: {message}")
 
-    def cell(self, row: int, column: int) -> str:
+    def cell(self, row: SupportsIndex, column: int) -> str:
         return self.columns[column].cells[int(row)].as_py()
 
     def texts(self, column: int) -> list[str]:

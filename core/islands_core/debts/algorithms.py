@@ -5,6 +5,7 @@ from typing import Any
 
 from islands_core.arrays import Array
 from islands_core.debts.problem import DebtProblem
+from islands_core.options import check_algorithm
 
 ALGORITHMS = ("memetic", "paper", "random")
 
@@ -13,12 +14,11 @@ def debt_problem(
     balances: Array, algorithm: str | None, options: Mapping[str, Any], start: Array | None = None
 ) -> DebtProblem:
     """`start` is a zero-sum partition that the memetic search begins from and never does worse than."""
-    if algorithm in ("paper", "random"):
+    algorithm = check_algorithm(algorithm, ALGORITHMS)
+    if algorithm != "memetic":
         from islands_core.debts.paper.problem import paper_problem
 
         return paper_problem(balances, algorithm, options)
-    if algorithm not in (None, "memetic"):
-        raise ValueError(f"unknown algorithm {algorithm!r}: choose from {', '.join(ALGORITHMS)}")
     from islands_core.debts.memetic.problem import MemeticProblem
 
     return MemeticProblem(balances, options, start)

@@ -20,7 +20,8 @@ def single_covers(kinds: Kinds, side: int) -> tuple[list[int], list[Array]]:
     others = by_magnitude[~on_side]
     values, counts = np.abs(kinds.values[others]), kinds.counts[others]
     found, sizes = np.empty((MOST_COVERS, LONGEST_COVER), np.int64), np.empty(MOST_COVERS, np.int64)
-    listed, groups, failures = [], {}, 0  # type: list[int], dict[int, list[Array]], int
+    groups: dict[int, list[Array]] = {}
+    listed, failures = [], 0
     for kind in by_magnitude[on_side][:MOST_LISTED].tolist():
         count = _list_covers(values, counts, abs(int(kinds.values[kind])), found, sizes)
         failures += count < 0

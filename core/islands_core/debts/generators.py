@@ -7,6 +7,7 @@ import numpy as np
 from islands_core.arrays import Array
 from islands_core.debts.bounds import counting_bound
 from islands_core.debts.problem import MAX_ENTITIES, MAX_TOTAL
+from islands_core.rng import frozen_random
 
 BORROWINGS_PER_ENTITY = 3
 CREDITORS_PER_DEBTOR = 7
@@ -35,7 +36,7 @@ def with_zeros(base: Instance, count: int, seed: int = 0) -> Instance:
     """Method 1. A zero is a group of its own, and needs no payment."""
     _check_size(len(base.balances) + count)
     balances = np.concatenate([base.balances, np.zeros(count, np.int64)])
-    return Instance(_random(seed).permutation(balances), base.reachable, base.proven)
+    return Instance(frozen_random(seed).permutation(balances), base.reachable, base.proven)
 
 
 def with_pairs(base: Instance, count: int, seed: int = 0) -> Instance:
@@ -43,7 +44,7 @@ def with_pairs(base: Instance, count: int, seed: int = 0) -> Instance:
     _check_size(len(base.balances) + 2 * count)
     _check_total(_total(base.balances) + count * (count + 1))
     amounts = np.arange(1, count + 1, dtype=np.int64)
-    balances = _random(seed).permutation(np.concatenate([base.balances, amounts, -amounts]))
+    balances = frozen_random(seed).permutation(np.concatenate([base.balances, amounts, -amounts]))
     return Instance(balances, None if base.reachable is None else base.reachable + count, base.proven)
 
 
@@ -60,7 +61,7 @@ def unique_subset(entities: int, largest: int, seed: int = 0) -> Instance:
     """
     _require(4 <= entities <= MOST_SUBSET_ENTITIES, f"entities must be from 4 to {MOST_SUBSET_ENTITIES:,}")
     _require(entities - 2 <= largest < COUNTED_SUMS, f"largest must be from {entities - 2} to {COUNTED_SUMS - 1:,}")
-    random = _random(seed)
+    random = frozen_random(seed)
     # Distinct credits, so that the smallest at least is a sum that no other subset reaches.
     credits = np.sort(random.randint(0, largest - (entities - 2) + 1, entities - 2)) + np.arange(1, entities - 1)
     total = int(credits.sum())
@@ -78,7 +79,7 @@ def planted(entities: int, groups: int, largest: int, seed: int = 0) -> Instance
     _check_groups(entities, groups)
     _require(largest >= 1, "largest must be at least 1")
     _check_total(2 * entities * largest)
-    random, creditors = _random(seed), entities - groups
+    random, creditors = frozen_random(seed), entities - groups
     credits = random.randint(1, largest + 1, creditors, np.int64)
     starts = np.concatenate([[0], 1 + np.sort(random.permutation(creditors - 1)[: groups - 1])])
     return _planted(credits, np.add.reduceat(credits, starts), random)
@@ -92,7 +93,7 @@ def repeated(base: Instance, copies: int, seed: int = 0) -> Instance:
     _require(copies >= 1, "copies must be at least 1")
     _check_size(len(base.balances) * copies)
     _check_total(_total(base.balances) * copies)
-    balances = _random(seed).permutation(np.tile(base.balances, copies))
+    balances = frozen_random(seed).permutation(np.tile(base.balances, copies))
     if base.reachable is None:
         return Instance(balances)
     reachable = base.reachable * copies
@@ -103,7 +104,7 @@ def ledger(entities: int, median: int, seed: int = 0) -> Instance:
     """The balances after borrowings between random pairs, with log-normal amounts."""
     _check_size(entities, least=2)
     _check_median(entities, median)
-    random, count = _random(seed), BORROWINGS_PER_ENTITY * entities
+    random, count = frozen_random(seed), BORROWINGS_PER_ENTITY * entities
     debtors = random.randint(0, entities, count)
     creditors = (debtors + random.randint(1, entities, count)) % entities
     amounts = _log_normal(random, median, 1.0, count)
@@ -117,7 +118,7 @@ def hubs(entities: int, groups: int, median: int = 5000, seed: int = 0) -> Insta
     """Each debtor owes round amounts to creditors of its own, whose number has a heavy tail."""
     _check_groups(entities, groups)
     _check_median(entities, median)
-    random = _random(seed)
+    random = frozen_random(seed)
     weights = 1 + random.pareto(HUB_TAIL, groups)
     sizes = 1 + random.multinomial(entities - 2 * groups, weights / weights.sum())
     credits = _rounded(_log_normal(random, median, 1.5, entities - groups), random.randint(2, 4, entities - groups))
@@ -131,7 +132,7 @@ def triplets(entities: int, seed: int = 0) -> Instance:
     """
     _check_size(entities)
     _require(entities >= 4 and entities % 4 == 0, f"triplets need a multiple of 4 entities, not {entities}")
-    random, groups = _random(seed), entities // 4
+    random, groups = frozen_random(seed), entities // 4
     first = random.randint(380, 491, groups, np.int64)
     second = random.randint(250, (TRIPLET_DEBT - first) // 2 + 1, dtype=np.int64)
     credits = np.concatenate([first, second, TRIPLET_DEBT - first - second])
@@ -142,7 +143,7 @@ def realistic(entities: int, median: int = 5000, seed: int = 0) -> Instance:
     """Heavy-tailed amounts, mostly round and often equal, with seven creditors to each debtor. Nothing is planted."""
     _check_size(entities, least=2)
     _check_median(entities, median)
-    random, debtors = _random(seed), max(1, entities // (CREDITORS_PER_DEBTOR + 1))
+    random, debtors = frozen_random(seed), max(1, entities // (CREDITORS_PER_DEBTOR + 1))
 
     def as_people_write(amounts: Array) -> Array:
         odd = random.random_sample(len(amounts)) < ODD_SHARE
@@ -159,11 +160,6 @@ def realistic(entities: int, median: int = 5000, seed: int = 0) -> Instance:
 def _planted(credits: Array, debts: Array, random: np.random.RandomState) -> Instance:
     """Each debt is the sum of credits of its own. Every creditor must be paid, so one payment each is optimal."""
     return Instance(random.permutation(np.concatenate([credits, -debts]).astype(np.int64)), len(credits), True)
-
-
-def _random(seed: int) -> np.random.RandomState:
-    """NumPy freezes this generator's methods, so a seed means the same instance in every release."""
-    return np.random.RandomState(np.random.MT19937(seed))
 
 
 def _log_normal(random: np.random.RandomState, median: int, sigma: float, count: int) -> Array:

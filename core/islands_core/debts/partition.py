@@ -3,7 +3,7 @@
 import numpy as np
 
 from islands_core.arrays import Array
-from islands_core.jit import inline, kernel
+from islands_core.jit import inline, int64, kernel
 from islands_core.rng import mix
 
 
@@ -78,9 +78,9 @@ def joined(labels: Array, first: Array, second: Array) -> Array:
 @kernel
 def _merge(parent: Array, first: Array, second: Array) -> None:
     for link in range(len(first)):
-        parent[root_of(parent, np.int64(first[link]))] = root_of(parent, np.int64(second[link]))
+        parent[root_of(parent, int64(first[link]))] = root_of(parent, int64(second[link]))
     for entity in range(len(parent)):
-        parent[entity] = root_of(parent, np.int64(entity))
+        parent[entity] = root_of(parent, int64(entity))
 
 
 def overlay(preferred: Array, other: Array) -> Array:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands_core.arrays import Array
-from islands_core.jit import inline, kernel_in_place
+from islands_core.jit import inline, int64, kernel_in_place
 from islands_core.problem import Cancelled
 from islands_core.rng import GOLDEN_GAMMA
 
@@ -43,7 +43,7 @@ def bucket_of(table: SumTable, total: int) -> int:
     """The bucket that may hold rows with this sum, or -1."""
     word = (np.uint64(total) * GOLDEN_GAMMA) >> np.uint64(table.shift)
     bucket = word >> np.uint64(6)
-    return np.int64(bucket) if (table.sieve[bucket] >> (word & np.uint64(63))) & np.uint64(1) else -1  # type: ignore[return-value]
+    return int64(bucket) if (table.sieve[bucket] >> (word & np.uint64(63))) & np.uint64(1) else -1
 
 
 def sum_table(kinds: Kinds, size: int) -> SumTable:

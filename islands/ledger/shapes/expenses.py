@@ -31,7 +31,7 @@ DETAILS = re.compile(
 )
 YES, NO = r"(?i)^(x|y|yes|true|✓|✔)$", r"(?i)^(n|no|false)$"
 
-Weights = list[tuple[str | None, int]]
+Weights = list[tuple[str, int]]
 
 
 def _payer(header: Sequence[str], reading: Reading) -> int | None:

@@ -43,4 +43,5 @@ def read(table: Table, reading: Reading) -> Entries:
         raise table.refusal(row, f"{quoted(table.cell(row, column))} is not an entity from 1 to {entities}")
     names, places = number_names(pa.array(whole.astype(np.int64)).cast(pa.string()))
     amounts = read_numbers(table, [2], reading.decimal_mark)
-    return written(names, *places.reshape(2, -1), amounts, read_currencies(table, None, amounts))
+    debtors, creditors = places.reshape(2, -1)
+    return written(names, debtors, creditors, amounts, read_currencies(table, None, amounts))

@@ -7,7 +7,7 @@ import numpy as np
 from islands_core.arrays import Array, Rng
 from islands_core.debts.memetic.packing import POOL, Entities, Packing, try_kinds
 from islands_core.debts.zero_sets import SumTable, bucket_of
-from islands_core.jit import inline, kernel_in_place
+from islands_core.jit import inline, int64, kernel_in_place
 from islands_core.rng import below, uniform
 
 # What other steps cost, in look-ups.
@@ -41,7 +41,7 @@ def _next_within(partners: Array, toll: Array, entry: int, stop: int, limit: np.
     """The first entry whose leading partners cost at most `limit`, or `stop`. The search's innermost loop."""
     for at in range(np.uint64(entry), np.uint64(stop)):
         if (toll[partners[at, 0]] + toll[partners[at, 1]]) + (toll[partners[at, 2]] + toll[partners[at, 3]]) <= limit:
-            return np.int64(at)  # type: ignore[return-value]
+            return int64(at)
     return stop
 
 
@@ -107,15 +107,15 @@ def complete(
         work -= ROUND_WORK
         for _ in range(min(choices, STRETCH)):
             place = place + 1 if place + 1 < choices else 0
-            entity = np.uint32(packing.pool[np.uint64(place)] if last_is_free else place)
+            last = np.uint32(packing.pool[np.uint64(place)] if last_is_free else place)
             work -= 1
-            bucket = bucket_of(table, missing - balances[entity])
+            bucket = bucket_of(table, missing - balances[last])
             if bucket < 0:
                 continue
             work -= HIT_WORK
-            row[drawn] = kind_of[entity]
+            row[drawn] = kind_of[last]
             for entry in range(table.starts[bucket], table.starts[bucket + 1]):
-                if table.sums[entry] != missing - balances[entity]:
+                if table.sums[entry] != missing - balances[last]:
                     continue
                 cost = 0.0
                 for position in range(drawn, size):

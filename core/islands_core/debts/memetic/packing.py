@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from islands_core.arrays import Array, Rng
-from islands_core.jit import inline, kernel_in_place
+from islands_core.arrays import Array, Arrays, Rng
+from islands_core.jit import inline, int64, kernel_in_place
 from islands_core.rng import below, mix
 
 FREE = -1
@@ -48,7 +48,7 @@ class Packing(NamedTuple):
 def empty_packing(entities: Entities) -> Packing:
     size, kinds = len(entities.balances), len(entities.counts)
     ints = {name: np.zeros(size, np.int32) for name in Packing._fields}
-    others = {
+    others: Arrays = {
         "worth": np.zeros(size, np.float32),
         "spare_count": np.zeros(kinds, np.int32),
         "toll": np.zeros(kinds + 1, np.float32),  # one more, which stays 0, for the padding of catalogues
@@ -136,7 +136,7 @@ def try_members(entities: Entities, packing: Packing, size: int, allowance: floa
     A move that would empty the pool is refused: the pool counts as a group already, and moves start from it.
     """
     members, overlapped, marked = packing.members, packing.overlapped, packing.marked
-    worth, loss, count, free = 1.0, 0.0, np.int64(0), 0
+    worth, loss, count, free = 1.0, 0.0, int64(0), 0
     for position in range(size):
         worth -= packing.prices[entities.kind_of[members[position]]]
         group = packing.group_of[members[position]]
@@ -151,7 +151,7 @@ def try_members(entities: Entities, packing: Packing, size: int, allowance: floa
         return False
     signature = np.uint64(0)
     for position in range(count):
-        _dissolve(entities, packing, np.int64(overlapped[position]))
+        _dissolve(entities, packing, int64(overlapped[position]))
     for position in range(size):
         entity = members[position]
         kind = entities.kind_of[entity]

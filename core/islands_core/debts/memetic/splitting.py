@@ -7,7 +7,7 @@ import numpy as np
 
 from islands_core.arrays import Array, Rng
 from islands_core.debts.memetic.packing import FREE, POOL, Entities, Packing, try_members
-from islands_core.jit import kernel
+from islands_core.jit import int64, kernel
 from islands_core.rng import below, uniform
 from islands_core.sums import NO_CEILING, Workspace, fill, meet_at_random
 
@@ -34,7 +34,7 @@ def _add_guest(entities: Entities, packing: Packing, sign: int, candidates: Arra
     start = below(rng, len(packing.group_of))
     if packing.group_of[start] == FREE or uniform(rng) > GUEST_CHANCE:
         return count
-    entity = np.int64(start)
+    entity = int64(start)
     for _ in range(CANDIDATES):
         if entities.balances[entity] * sign >= 0:
             place = count
@@ -113,14 +113,14 @@ def split(entities: Entities, packing: Packing, space: Workspace, allowance: flo
     balances, members = entities.balances, packing.members
     candidates, values = np.empty(2 * CANDIDATES, np.int32), np.empty(2 * CANDIDATES, np.int64)
     chosen = np.empty(2 * CANDIDATES, np.int64)
-    free, stale = _free_entities(entities, packing, np.int64(0)), False
+    free, stale = _free_entities(entities, packing, int64(0)), False
     while work > 0:
         if stale:
-            free, stale = _free_entities(entities, packing, np.int64(0)), False
+            free, stale = _free_entities(entities, packing, int64(0)), False
             work -= len(balances)
         width = min(len(free), int(24 * (CANDIDATES / 24) ** uniform(rng)))
         begin = below(rng, len(free) - width + 1) * below(rng, 2)
-        anchor, count = free[begin + below(rng, width)], np.int64(0)
+        anchor, count = free[begin + below(rng, width)], int64(0)
         for entity in free[begin : begin + width]:
             if entity != anchor and packing.group_of[entity] == FREE:
                 candidates[count] = entity
@@ -129,11 +129,11 @@ def split(entities: Entities, packing: Packing, space: Workspace, allowance: flo
         if packing.group_of[anchor] != FREE:
             stale = True
             continue
-        count = _add_guest(entities, packing, np.int64(0), candidates, count, rng)
+        count = _add_guest(entities, packing, int64(0), candidates, count, rng)
         for place in range(count):
             values[place] = balances[candidates[place]]
         room = _random_room(space, rng)
-        found = meet_at_random(values[:count], -balances[anchor], np.int64(NO_CEILING), space, room, rng, chosen)
+        found = meet_at_random(values[:count], -balances[anchor], int64(NO_CEILING), space, room, rng, chosen)
         work -= ROOM_WORK * min(room, 1 << min(count // 2, 30))
         if found > 0:
             for place in range(found):

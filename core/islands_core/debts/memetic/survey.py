@@ -47,7 +47,7 @@ def survey(balances: Array, kinds: Kinds, sets: Sequence[Array]) -> Survey:
         singles=sum_table(kinds, 1),
         pairs=sum_table(kinds, 2) if comb(len(first) + 1, 2) <= MOST_TAILS else None,
         scarce_side=-1 if scarce == debtors else 1,
-        one_sided=scarce <= prices @ kinds.counts,
+        one_sided=bool(scarce <= prices @ kinds.counts),
     )
 
 

@@ -1,6 +1,7 @@
 """The payments of a whole partition."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -70,7 +71,8 @@ def _wished_payments(balances: Array, groups: Array, wishes: Wishes) -> Transfer
     debtors, creditors = (np.bincount(groups[side], minlength=len(groups)) for side in (balances < 0, balances > 0))
     choice, group_of = (np.minimum(debtors, creditors) > 1).tolist(), groups.tolist()
     within: dict[int, tuple[list, list]] = defaultdict(lambda: ([], []))
-    for kind, wished in enumerate((wishes.previous, wishes.pairs)):
+    both: list[Iterable[tuple[int, ...]]] = [wishes.previous, wishes.pairs]
+    for kind, wished in enumerate(both):
         for wish in wished:
             if (group := group_of[wish[0]]) == group_of[wish[1]] and choice[group]:
                 within[group][kind].append(wish)

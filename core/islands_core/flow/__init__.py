@@ -1,0 +1,1 @@
+"""The cheapest flow through a network without capacities, whose arcs have concave piecewise-linear costs."""

@@ -1,0 +1,102 @@
+"""The default search: anneal over spanning trees, from flows that are cheapest at some prices for a unit."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from islands_core.arrays import Array, Rng
+from islands_core.debts.partition import joined, payments
+from islands_core.flow.bounds import capacities, chords, linear_bound, mip_bound
+from islands_core.flow.network import FlowProblem, Network, arc_costs
+from islands_core.flow.tree import anneal, feasible_flows, simplex, spanning_tree
+from islands_core.problem import BoundStep, Cancelled, Defaults, Island, Presolved
+from islands_core.rng import generator, stream
+
+WORK = 400_000  # steps along cycles in a generation: a few milliseconds
+WORK_PER_ARC = 20
+HEAT = (0.01, 0.5)  # the range of first temperatures, against the mean cost of an arc in use
+NOISE = (0.05, 0.6)  # the range of the prices' random spread
+MIP_DUE = 300
+REHEAT, REPRICE, CROSSOVER = range(3)
+
+
+class TreeSearch(FlowProblem):
+    """A member is the whole flow on each arc."""
+
+    defaults = Defaults(population=8, migrate_every=50, migrants=1, stall=1500)
+    operators = ("reheat", "reprice", "crossover")
+
+    def __init__(self, network: Network) -> None:
+        self.network = network.writable()
+        self._feasible = feasible_flows(self.network, stream(0))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, network=state["network"].writable())
+
+    @cached_property
+    def _relaxed(self) -> tuple[Array, float]:
+        return linear_bound(self.network, self._feasible, stream(0))
+
+    def flows(self, member: Array) -> list[Fraction]:
+        return list(map(Fraction, member.tolist()))
+
+    def cost(self, member: Array) -> float:
+        return float(arc_costs(self.network, member.astype(np.float64)).sum())
+
+    def presolve(self) -> Presolved:
+        return Presolved(self._relaxed[0], self._rounded_up(self._relaxed[1]))
+
+    def bound_steps(self) -> Sequence[BoundStep]:
+        def prove(cancelled: Cancelled) -> float | None:
+            bound = mip_bound(self.network, cancelled)
+            return None if bound is None else self._rounded_up(bound)
+
+        return [BoundStep(MIP_DUE, prove)]
+
+    def _rounded_up(self, bound: float) -> float:
+        """Where all lines are whole numbers, so is the optimum."""
+        whole = not (self.network.fixed % 1).any() and not (self.network.slopes % 1).any()
+        return float(math.ceil(bound)) if whole else bound
+
+    def start(self, index: int, size: int, rng: Rng) -> Island:
+        first = self._relaxed[0]
+        return Island.of(np.tile(first, (size, 1)), np.full(size, self.cost(first)), rng, credit=np.zeros(3, np.int64))
+
+    def evolve(self, island: Island, done: int, count: int) -> None:
+        population, network = island.population, self.network
+        work = max(WORK, WORK_PER_ARC * len(network.tails))
+        for generation in range(done + 1, done + count + 1):
+            random = generator(population.rng)
+            parent, mate = population.members[random.integers(len(population.members), size=2)]
+            operator, tree = random.integers(3), spanning_tree(network, parent.copy(), population.rng)
+            if operator != REHEAT:
+                prices = self._prices(parent, mate if operator == CROSSOVER else parent, random)
+                simplex(network, tree, prices, 2 * work, population.rng)
+            heat = np.exp(random.uniform(*np.log(HEAT))) * self.cost(parent) / max(1, np.count_nonzero(parent))
+            child = anneal(network, tree, heat, work, population.rng)
+            island.extra["credit"][operator] += self.cost(child) < population.best_cost[0]
+            self.accept(island, child[None])
+            island.note_best(generation)
+
+    def _prices(self, parent: Array, mate: Array, random: np.random.Generator) -> Array:
+        """An arc that a parent uses is priced at that flow, and any other at what some arc in use carries."""
+        used = np.maximum(parent, mate)
+        typical = np.minimum(random.choice(used[used > 0]) if used.any() else 1, capacities(self.network))
+        noise = random.lognormal(0, random.uniform(*NOISE), len(used))
+        return chords(self.network, np.where(used > 0, used, typical)) * noise
+
+    def check_member(self, member: Array) -> None:
+        network, used = self.network, member > 0
+        left = network.supplies.copy()
+        np.subtract.at(left, network.tails, member)
+        np.add.at(left, network.heads, member)
+        groups = joined(np.arange(len(left), dtype=np.int32), network.tails[used], network.heads[used])
+        if (member < 0).any() or left.any() or payments(groups) != used.sum():
+            raise ValueError("a member is not a flow on a forest")
+
+    def distance(self, first: Array, second: Array) -> float:
+        return float(((first > 0) != (second > 0)).sum() / max(1, (first > 0).sum() + (second > 0).sum()))

@@ -1,0 +1,54 @@
+"""`islands piles`, `islands subset-sum` and `islands flow`"""
+
+from typing import Any
+
+import click
+
+from islands.cli.execute import execute
+from islands.cli.options import run_options
+from islands.cli.reading import reading_from, text_options
+
+
+@click.command()
+@click.argument("file")
+@click.option("--piles", "count", type=int, required=True, metavar="K", help="How many piles.")
+@run_options
+@text_options
+def piles(file: str, count: int, **flags: Any) -> None:
+    """Share numbers among piles that are as equal as can be.
+
+    FILE has one number a line, or names and numbers.
+    """
+    from islands.siblings.piles import build_task
+
+    execute(lambda: build_task(file, count, **reading_from(flags)), flags, [file])
+
+
+@click.command("subset-sum")
+@click.argument("file")
+@click.option("--target", required=True, metavar="C", help="The sum may not be above this.")
+@run_options
+@text_options
+def subset_sum(file: str, target: str, **flags: Any) -> None:
+    """Choose the numbers with the largest sum within a target.
+
+    FILE has one number a line, or names and numbers.
+    """
+    from islands.siblings.subset_sum import build_task
+
+    execute(lambda: build_task(file, target, **reading_from(flags)), flags, [file])
+
+
+@click.command()
+@click.argument("arcs")
+@click.option("--supplies", required=True, metavar="NODES", help="A file of node,supply. A demand is negative.")
+@run_options
+@text_options
+def flow(arcs: str, supplies: str, **flags: Any) -> None:
+    """Route supplies through a network with concave costs.
+
+    ARCS has from,to and unit_cost, with an optional fixed_cost, max_cost or breakpoints.
+    """
+    from islands.siblings.flow import build_task
+
+    execute(lambda: build_task(arcs, supplies, **reading_from(flags)), flags, [arcs, supplies])

@@ -1,0 +1,1 @@
+"""Equal piles, subset sum and concave-cost flow as tasks for the islands."""
