@@ -13,10 +13,10 @@ from islands_core.debts.memetic.survey import Survey
 # Pairs are values at the start and the end of annealing. They were tuned together on random ledgers.
 TEMPERATURE = (0.055, 0.022)
 TYPICAL_WORTH = (0.30, 0.24)  # of a group that the LP would use
-PRICE_SPREAD = (0.45, 0.15)  # the part of the LP's price differences that is kept: it speeds mixing, but misleads
+PRICE_SPREAD = (0.55, 0.25)  # the part of the LP's price differences that is kept: it speeds mixing, but misleads
 SCARCE_PRICE = 0.5  # in a one-sided ledger, a group with two of the scarce side is worthless
 DRAINING_SHARE = 0.2
-ONE_SIDED_DRAINING_SHARE = 0.6  # most of its groups are large
+ONE_SIDED_DRAINING_SHARE = 0.7  # most of its groups are large
 DRAINED = 0.02  # what is left of prices and temperature at the end
 LINGERING = 2.0  # slows the first part of the fall, in which the groups that are next in size form
 LOPSIDED = 0.4  # with fewer of the entities than this on one side, both ways of pricing get an island

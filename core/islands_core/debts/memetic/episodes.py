@@ -22,17 +22,19 @@ class Operator(NamedTuple):
 
 
 OPERATORS = {
-    "restart": Operator((1.0, 1.0), 4.0, 0.1),
-    "reheat": Operator((0.2, 0.7), 1.0, 0.5),
-    "crossover": Operator((0.2, 0.7), 1.0, 0.2),
+    "restart": Operator((1.0, 1.0), 4.0, 0.05),
+    "reheat": Operator((0.1, 0.8), 1.0, 0.5),
+    "crossover": Operator((0.1, 0.8), 1.0, 0.25),
     "ruin": Operator((0.0, 0.0), 0.5, 0.2),
 }
 RESTART, REHEAT, CROSSOVER, RUIN = range(len(OPERATORS))
 OPENING = (25, 75, 300)  # the first episodes all start afresh: a rough plan at once, and good ones soon
-SHORTEST, LONGEST, GROWTH = 100, 400, 0.03
-EVEN_SHARE, MEMORY = 0.5, 0.9
-URGE, URGE_MEMORY = 0.02, 0.98
-WAYWARD = 0.1
+# The usual episode lasts this share of the generations so far, within limits: the last gains need slow cooling.
+GROWTH, SHORTEST, LONGEST = 0.03, 100, 400
+EVEN_SHARE = 0.5  # of the operators' odds, which credit does not move
+MEMORY = 0.9  # how much of an operator's earnings lasts one more of its episodes
+URGE, URGE_MEMORY = 0.02, 0.98  # in a one-sided ledger, an entity that stays free gets cheaper, and so goes first
+WAYWARD = 0.1  # the chance that a parent is any member, and not the best
 INDEX, OPERATOR, BEGAN, LENGTH, NUMBER = range(5)  # the places in the array "episode"
 
 
@@ -87,7 +89,7 @@ class Episodes:
             self._note_record(closed(self.packing), generation + 1)
 
     def _choose_operator(self) -> int:
-        """By share of the generations. Credit moves half of them, so no operator is ever given up."""
+        """An operator earns by children that lead the island. Restarts so gain ground when nothing else does."""
         _, lengths, odds = (np.array(values) for values in zip(*OPERATORS.values(), strict=True))
         if self.annealer.adaptive:
             odds = odds * shares(self.state["operator_earnings"], EVEN_SHARE)

@@ -11,7 +11,7 @@ from islands_core.debts import partition
 from islands_core.debts.memetic.breeding import worths
 from islands_core.problem import Population
 
-WORTH_WEIGHT = 4.0
+WORTH_WEIGHT = 4.0  # so that one more small group counts about as much as a payment
 NICHE = 0.15  # members closer than this compete for one place, so that a population keeps several lines
 
 
