@@ -1,13 +1,10 @@
 """Progress on standard error: one live line on a terminal, and a plain line now and then elsewhere."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
-
-from rich.console import Console
-from rich.live import Live
-from rich.text import Text
 
 from islands.driver import OnProgress, Progress
 
@@ -27,11 +24,14 @@ def describe(progress: Progress) -> str:
 
 @contextmanager
 def showing_progress(say: Callable[[str], None]) -> Iterator[OnProgress]:
-    console = Console(stderr=True)
-    if not (sys.stderr.isatty() and console.is_interactive):
+    if not sys.stderr.isatty() or os.environ.get("TERM") == "dumb":
         yield _Lines(say)
         return
-    with Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False) as live:
+    from rich.console import Console
+    from rich.live import Live
+    from rich.text import Text
+
+    with Live(console=Console(stderr=True), auto_refresh=False, transient=True, redirect_stdout=False) as live:
         yield lambda progress: live.update(Text(describe(progress), no_wrap=True, overflow="ellipsis"), refresh=True)
 
 

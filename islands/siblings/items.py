@@ -107,7 +107,8 @@ def _grid(source: Source, decimal_mark: str | None) -> Grid:
         width = _usual_width(grid)
         headed = any(len(row) == width and all(row) and not _has_number(row) for row in grid.head[:1])
         single = 2 * len(numeric) > len(texts) - 1 and not (headed and getattr(grid, "delimiter", "") != " ")
-        if width > 1 and not single:
+        most = 2 * sum(len(row) == width for row in grid.head) >= len(grid.head)
+        if width > 1 and most and not single:
             return grid
     if numeric and decimal_mark is None and all(map(TWO_NUMBERS.fullmatch, texts)):
         raise InputError(

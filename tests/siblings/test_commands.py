@@ -1,0 +1,132 @@
+from decimal import Decimal
+from pathlib import Path
+
+import pytest
+
+import islands
+from tests.commands import answer, refusal, run, saved
+
+ARCS = "from,to,unit_cost,fixed_cost,max_cost,breakpoints\nS,A,1,5,,\nA,T,2,,12,\nS,T,,,,4:16 10:28\n"
+NODES = "node,supply\nS,10\nT,-10\n"
+GENERATED = {
+    "piles": (["piles", "--items", 45, "--piles", 9, "--mean", 10**9], ["piles", "in.csv", "--piles", 4]),
+    "subset-sum": (
+        ["subset-sum", "--items", 60, "--largest", 10**16],
+        ["subset-sum", "in.csv", "--target", 10**17 + 1],
+    ),
+    "flow": (["transport", "--supplies", "nodes.csv"], ["flow", "in.csv", "--supplies", "nodes.csv"]),
+}
+
+
+def flow(arcs=ARCS, nodes=NODES):
+    return "flow", saved(arcs, "arcs.csv"), "--supplies", saved(nodes, "nodes.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("1.5\n4\n2.5\n", False),
+        ("Weights\r\n\r\n1,5\r\n4\r\n2,5\r\n", False),
+        ("3 2\n1.5\n4\n2.5\n", False),
+        ("a,1.5\nb,4\nc,2.5\nTotal,8\n", True),
+        ("Crates;\nItem;Weight\na;1,5\nb;4\nc;2,5\n", True),
+        ("a 1.5\nb\t4\nc  2.5\n", True),
+        ("value,name\n1.5,a\n4,b\n2.5,c\n", True),
+        ('{"a": 1.5, "b": 4, "c": 2.5}', True),
+        ("[1.5, 4, 2.5]", False),
+    ],
+)
+def test_numbers_as_people_list_them(text, named):
+    result = answer("piles", saved(text), "--piles", 2)
+    assert (result["piles"], result["deviation"], result["optimal"]) == ([[4], [2.5, 1.5]], 0, True)
+    assert result["names"] == ([["b"], ["c", "a"]] if named else None)
+
+
+def test_piles_that_cannot_be_equal():
+    result = islands.piles([10, 1, 1], 3)
+    assert (result.deviation, result.lower_bound, result.piles) == (12, 12, [[10], [1], [1]])
+
+
+def test_a_subset():
+    result = answer("subset-sum", saved("name,value\n=a,0.6\nb,0\nc,2.2\nd,1.7\n"), "--target", "2.35", "-o", "out.csv")
+    assert (result["items"], result["sum"], result["optimal"]) == ([0.6, 1.7], 2.3, True)
+    assert Path("out.csv").read_text() == "name,value\n'=a,0.6\nd,1.7\n"
+    assert islands.subset_sum([5, 7], 4).items == islands.subset_sum([0], 4).items == []
+
+
+def test_each_kind_of_cost():
+    result = answer(*flow())
+    assert (result["cost"], result["optimal"]) == (27, True)
+    assert result["flows"] == [
+        {"from": "A", "to": "T", "amount": 10, "cost": 12},
+        {"from": "S", "to": "A", "amount": 10, "cost": 15},
+    ]
+    assert answer(*flow(nodes="node,supply\nS,0.5\nT,-0.5\n"))["cost"] == 2
+    assert islands.flow([("S", "T", 0.1, 2)], {"S": 3, "T": -3}).cost == Decimal("2.3")
+
+
+def test_p2_ends_by_its_own_rule():
+    arguments = (*flow(), "--algorithm", "paper", "--set", "epsilon=0.01", "--generations", 500, "--run-dir", "run")
+    result = answer(*arguments)
+    assert (result["stopped_by"], len(result["flows"])) == ("stalled", 3)
+    assert 0 < result["generations"] < 500
+    assert answer("resume", "run") == answer("result", "run") == result
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "cause"),
+    [
+        ("1\n2\n", "piles --piles 3", "from 1 to 2"),
+        ("1\n2\nthree\n", "piles --piles 2", "line 3: 'three'"),
+        ("1\n-2\n", "piles --piles 2", "line 2: '-2' is negative"),
+        ("1,500\n2,250\n", "piles --piles 2", "--decimal-mark"),
+        ("value\n", "piles --piles 1", "no numbers"),
+        (f"{2**61}\n1\n", "subset-sum --target 1", "limit"),
+        ("1\n", "subset-sum --target ten", "'ten'"),
+        ("1\n", "subset-sum --target -1", "from 0"),
+        ("1\n", "subset-sum --target 1 --algorithm paper --set theta=-1", "theta must be"),
+    ],
+)
+def test_bad_numbers(text, flags, cause):
+    assert cause in refusal(*flags.split(), saved(text))
+
+
+@pytest.mark.parametrize(
+    ("arcs", "nodes", "cause"),
+    [
+        (ARCS.replace("10:28", "10:50"), NODES, "line 4: '4:16 10:50' is not concave"),
+        (ARCS.replace("1,5", "1,-5"), NODES, "line 2: '-5' is negative"),
+        (ARCS, "node,supply\nS,-10\nT,10\n", "cannot be routed: no arcs bring enough to 'S'"),
+        (ARCS, "node,supply\nS,10\nT,-9\n", "add up to 1"),
+        ("from,to,unit_cost,capacity\nS,T,1,5\n", NODES, "not supported"),
+        ("from,to,cost\nS,T,1\n", NODES, "no cost"),
+    ],
+)
+def test_bad_networks(arcs, nodes, cause):
+    assert cause in refusal(*flow(arcs, nodes))
+
+
+@pytest.mark.parametrize(
+    ("arcs", "nodes", "cause"),
+    [
+        (ARCS, NODES.replace("S,10", "S,5\nA,5"), "exactly one source"),
+        (ARCS + "A,B,1,,,\nB,A,1,,,\n", NODES, "without cycles"),
+        (ARCS + "A,B,1,,,\n", NODES, "no arc leads out of 'B'"),
+    ],
+)
+def test_a_network_outside_the_papers_conditions(arcs, nodes, cause):
+    assert cause in refusal(*flow(arcs, nodes), "--algorithm", "paper")
+    assert answer(*flow(arcs, nodes))["flows"]
+
+
+@pytest.mark.ray
+@pytest.mark.parametrize(("generate", "command"), GENERATED.values(), ids=GENERATED)
+def test_a_run_that_resumes_on_ray_equals_an_undisturbed_one(generate, command):
+    run("generate", *generate, "-o", "in.csv")
+    flags = ["--workers", 0, "--migrate-every", 2]
+    whole = answer(*command, *flags, "--generations", 8)
+    answer(*command, *flags, "--generations", 3, "--run-dir", "run")
+    assert answer("resume", "run", "--generations", 8, "--workers", 2) == whole | {"run_dir": "run"}
+    assert whole["generations"] == 8
+    run("report", "run")
+    assert "Migration" in Path("report.html").read_text()
