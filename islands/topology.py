@@ -5,7 +5,7 @@ from itertools import islice
 from math import isqrt
 
 TOPOLOGIES = ("ring", "torus", "complete", "none")
-DEFAULT_TOPOLOGY = "ring"
+DEFAULT_TOPOLOGY = "complete"
 # In a complete topology an island hears only this many others, the best, so that migration stays linear.
 MOST_SOURCES = 8
 

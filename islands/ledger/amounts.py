@@ -17,7 +17,7 @@ def read_amounts(
     table: Table, parties: Sequence[int], amount: int, reading: Reading
 ) -> tuple[Table, Numbers, Currencies]:
     """The table without its notes and totals, and the amount and currency of each row that is left."""
-    table, currency = without_notes(table, [amount]), currency_column(table.header, reading)
+    table, currency = without_notes(table, [amount], parties), currency_column(table.header, reading)
     values = read_numbers(table, [amount], reading.decimal_mark)
     if any(table.blank(party).any() for party in parties):
         kept = ~total_rows(table, parties, amount, values, _stated(table, currency))

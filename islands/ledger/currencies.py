@@ -1,6 +1,7 @@
 """Which currency each amount is in: from a column, or from the signs beside the amounts."""
 
 import re
+import unicodedata
 
 import numpy as np
 
@@ -22,7 +23,7 @@ MINOR_DIGITS = {
 
 
 def currency_code(text: str) -> str:
-    code = text.strip().upper()
+    code = unicodedata.normalize("NFKC", text).strip().rstrip(".").upper()
     return "" if code == NO_CURRENCY else SIGNS.get(code, code)
 
 

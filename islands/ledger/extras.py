@@ -26,9 +26,11 @@ def says_total(table: Table, column: int) -> Array:
     return flags(pc.match_substring_regex(table.columns[column].cells, TOTAL, ignore_case=True))
 
 
-def without_notes(table: Table, amounts: Sequence[int]) -> Table:
-    """A row with one cell and no amount can only be a note, a section's title, or a name with nothing to it."""
+def without_notes(table: Table, amounts: Sequence[int], parties: Sequence[int] = ()) -> Table:
+    """Drop the rows with no amount and either one cell or no party: notes, titles of sections, and units."""
     notes = np.logical_and.reduce([table.filled() == 1, *map(table.blank, amounts)])
+    if parties and (unnamed := np.logical_and.reduce([table.blank(party) for party in parties])).any():
+        notes |= unnamed & ~flags(pc.match_substring_regex(table.columns[amounts[0]].cells, r"\pN"))
     if notes.any():
         row, count = int(notes.argmax()), int(notes.sum())
         text = max((table.cell(row, column) for column in range(len(table.columns))), key=len)

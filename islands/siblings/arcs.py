@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from islands.errors import InputError
 from islands.ledger.extras import says_total
-from islands.tables.names import check_names, number_names
+from islands.tables.names import check_names, number_names, warn_of_lookalikes
 from islands.tables.numbers import as_text, read_numbers
 from islands.tables.sources import Headers, open_source
 from islands.tables.table import Preview, Table, find_column, quoted
@@ -62,6 +62,7 @@ def read_arcs(
     tails, heads, nodes = np.split(places.astype(np.int64), [len(table), 2 * len(table)])
     if len(names) > MAX_NODES:
         raise InputError(f"the network has {len(names):,} nodes, and the limit is {MAX_NODES:,}")
+    warn_of_lookalikes(names)
     if (tails == heads).any():
         raise table.refusal((tails == heads).argmax(), "this arc leads from a node to itself: remove it")
     if (twice := np.bincount(nodes)[nodes] > 1).any():

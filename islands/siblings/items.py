@@ -19,7 +19,7 @@ from islands.tables.delimited import TextGrid
 from islands.tables.names import clean
 from islands.tables.numbers import as_decimal, looks_numeric, read_numbers
 from islands.tables.sources import Source, open_source
-from islands.tables.table import Grid, Table, find_column, quoted
+from islands.tables.table import Grid, Table, find_column, heading, quoted
 from islands_core.arrays import Array
 
 log = logging.getLogger("islands")
@@ -27,6 +27,7 @@ log = logging.getLogger("islands")
 HEADERS = {1: ("value",), 2: ("name", "value")}
 VALUE = ("value", "weight", "amount", "number", "size", "height")
 PREFERENCE = "\t;|, "  # a comma or a space may also lie within a number or a name
+SPOILT = re.compile(r"(?i)^(|nan|-?inf(inity)?|n/?a|null|none|#.*!|#n/a|\S* ?[0-9]+[.,][0-9]+\S*|[0-9]\S*)$")
 TWO_NUMBERS = re.compile(r"[0-9]+[, ][0-9.]+")
 
 
@@ -128,13 +129,25 @@ def _usual_width(grid: Grid) -> int:
 
 
 def _table(grid: Grid) -> Table:
-    """Rows above the first number are a header and titles. So is a line `N K` above N numbers."""
+    """Rows above the first number are a header and titles, unless they look like a number gone wrong.
+
+    A line `N K` above N numbers is a header too.
+    """
     width = _usual_width(grid)
     if not width:
         raise InputError(f"{grid.origin} has no numbers: give one a line, or names and numbers")
     start = next(at for at, row in enumerate(grid.head) if len(row) == width and _has_number(row))
-    if grid.named or (start and len(grid.head[start - 1]) == width > 1):
-        return grid.table(0 if grid.named else start - 1)
+    known = [
+        at for at, row in enumerate(grid.head[:start]) if len(row) == width and set(VALUE) & set(map(heading, row))
+    ]
+    if grid.named or known:
+        return grid.table(0 if grid.named else known[0])
+    while start and len(grid.head[start - 1]) == width and SPOILT.search(grid.head[start - 1][-1]):
+        start -= 1
+    if start:
+        log.warning("%s: %s was taken for a heading.", grid.origin, quoted(" ".join(grid.head[start - 1])))
+        if len(grid.head[start - 1]) == width > 1:
+            return grid.table(start - 1)
     table = grid.table(start, [""] * width)
     table = replace(table, header=HEADERS.get(len(table.header), table.header))
     if width == 1 and re.fullmatch(rf"{len(table) - 1}\s+[0-9]{{1,2}}", table.cell(0, 0)):

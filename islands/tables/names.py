@@ -2,7 +2,8 @@
 
 import logging
 import unicodedata
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -17,6 +18,14 @@ MAX_NAME = 1_000  # characters
 
 def clean(name: str) -> str:
     return unicodedata.normalize("NFC", name.strip(SPACES)).replace("\xa0", " ")
+
+
+def spelt_as(names: Sequence[str], known: Iterable[str]) -> list[str]:
+    """Each name, or the one known name that differs from it only in case. Headers are often restyled."""
+    spellings = defaultdict(list)
+    for name in set(known):
+        spellings[name.casefold()].append(name)
+    return [alike[0] if len(alike := spellings[name.casefold()]) == 1 else name for name in names]
 
 
 def number_names(cells: pa.Array) -> tuple[pa.Array, Array]:
@@ -51,10 +60,11 @@ def check_names(table: Table, column: int) -> None:
 
 
 def warn_of_lookalikes(names: pa.Array) -> None:
-    folded = pc.replace_substring(pc.utf8_lower(names), "  ", " ").dictionary_encode()
+    plain = names if pc.all(pc.string_is_ascii(names)).as_py() else pc.utf8_normalize(names, "NFKC")
+    folded = pc.utf8_rtrim(pc.replace_substring(pc.utf8_lower(plain), "  ", " "), ".").dictionary_encode()
     if extra := len(names) - len(folded.dictionary):
         codes = folded.indices.to_numpy()
         second = int((codes != range(len(codes))).argmax())  # codes count up until one repeats
         pair = (quoted(names[place].as_py()) for place in (int(codes[second]), second))
         more = f" So do {extra - 1:,} more." if extra > 1 else ""
-        log.warning("%s and %s differ only in case or spaces, and count as two names.%s", *pair, more)
+        log.warning("%s and %s differ only in case, spacing or a full stop, and count as two names.%s", *pair, more)

@@ -22,6 +22,7 @@ EXACT = Context(prec=200)
 
 GAPS = "'’ \xa0\u2009\u202f"  # these only ever separate thousands
 MINUS = "-−–—‒‐﹣－"
+NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # from the full-width forms of East Asian keyboards
 PARTS = (
     rf"^(?P<before>[^0-9]*\pL\.|[^0-9]*?)(?:(?P<digits>[.,]?[0-9](?:[0-9.,{GAPS}]*[0-9])?[.,]?)"
     r"(?:[eE](?P<exponent>[-+]?[0-9]+))?(?P<after>[^0-9]*))?$"
@@ -57,7 +58,9 @@ def as_text(units: int, decimals: int) -> str:
 
 
 def looks_numeric(text: str) -> bool:
-    match = re.fullmatch(rf"([^0-9]*?)([.,]?[0-9](?:[0-9.,{GAPS}]*[0-9])?)(?:[eE][-+]?[0-9]+)?([^0-9]*)", text[:200])
+    match = re.fullmatch(
+        rf"([^0-9]*?)([.,]?[0-9](?:[0-9.,{GAPS}]*[0-9])?)(?:[eE][-+]?[0-9]+)?([^0-9]*)", text[:200].translate(NARROW)
+    )
     return bool(match and _decoration(match[1], match[3]))
 
 
@@ -119,6 +122,8 @@ def _take_apart(cells: _Cells) -> tuple[pa.Array, Array, Array, list[str], Array
     if _matches(texts, r"^(-?[0-9][0-9.,]*)?$").all():
         return pc.utf8_ltrim(texts, "-"), zeros, flags(pc.starts_with(texts, "-")), [""], zeros
     advice = "is not a number: write it in digits, such as 12.50"
+    if _matches(texts, "[０-９]").any():
+        texts = pa.array([text.translate(NARROW) for text in texts.to_pylist()], pa.string())
     texts = pc.replace_substring_regex(texts, rf"([0-9])[.,][{MINUS}]+", r"\1")  # 12,- is twelve, and not negative
     parts = pc.extract_regex(texts, PARTS)
     cells.refuse(flags(parts.is_null()), advice)

@@ -97,7 +97,9 @@ def assert_as_undisturbed(result):
 def test_a_job_survives_an_actor_and_a_node_and_is_stopped(cluster):
     submitted = command(cluster, "submit", "ledger.csv", "--run-dir", RUN, "--preinstalled", *FLAGS, *ENDLESS)
     job = submitted.stdout.strip()
-    assert submitted.stderr == f"Submitted. To follow it: islands logs {job} --address {cluster.url} --follow\n"
+    assert submitted.stderr.splitlines()[1:] == [
+        f"Submitted. To follow it: islands logs {job} --address {cluster.url} --follow"
+    ]
     await_line(cluster, job, "Searching on Ray")
     wait_until(lambda: [len(cluster.actors(node)) for node in cluster.workers] == [1, 1])
     cluster.actors()[0].kill()

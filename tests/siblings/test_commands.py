@@ -78,6 +78,8 @@ def test_p2_ends_by_its_own_rule():
     [
         ("1\n2\n", "piles --piles 3", "from 1 to 2"),
         ("1\n2\nthree\n", "piles --piles 2", "line 3: 'three'"),
+        ("n/a\n1\n2\n", "piles --piles 2", "line 1: 'n/a'"),
+        ("name,weight\na,heavy\nb,2\n", "piles --piles 1", "line 2: 'heavy'"),
         ("1\n-2\n", "piles --piles 2", "line 2: '-2' is negative"),
         ("1,500\n2,250\n", "piles --piles 2", "--decimal-mark"),
         ("value\n", "piles --piles 1", "no numbers"),

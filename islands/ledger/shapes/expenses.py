@@ -15,7 +15,7 @@ from islands.ledger.extras import is_total
 from islands.ledger.reading import Reading
 from islands.ledger.shares import Shares
 from islands.tables.cells import ITEM_END
-from islands.tables.names import check_names, clean
+from islands.tables.names import check_names, clean, spelt_as
 from islands.tables.numbers import Numbers, looks_numeric, read_numbers
 from islands.tables.table import Column, Preview, Table, find_column, heading, quoted
 
@@ -60,6 +60,9 @@ def read(table: Table, reading: Reading) -> Entries:
             f"{table.origin} does not say who shares: add a column 'for', or one of weights for each person"
         )
     names = [clean(table.header[person]) for person in people]
+    if len({name.casefold() for name in names}) == len(names):
+        names = spelt_as(names, payers)
+        payers = spelt_as(payers, names)
     note = f"weights for {', '.join(names[:12])}{', …' * (len(names) > 12)}"
     return share_out(table, payers, amounts, currencies, _weights(table, people, names, reading), note)
 

@@ -11,8 +11,8 @@ from islands.ledger.currencies import read_currencies
 from islands.ledger.entries import Entries, written
 from islands.ledger.extras import is_total, says_total
 from islands.ledger.reading import Reading
-from islands.tables.names import check_names, clean, number_names
-from islands.tables.numbers import read_numbers
+from islands.tables.names import check_names, clean, number_names, spelt_as
+from islands.tables.numbers import looks_numeric, read_numbers
 from islands.tables.table import Column, Preview, Table, quoted
 
 MEANING = "row owes column"
@@ -20,19 +20,23 @@ MEANING = "row owes column"
 
 def fits(preview: Preview, reading: Reading) -> bool:
     """Most names down must also stand across. `read` says which do not."""
-    across = {clean(cell) for cell in preview.header[1:]} - {""}
-    down = [clean(row[0]) for row in preview.rows if row and row[0]]
+    across = {clean(cell).casefold() for cell in preview.header[1:]} - {""}
+    down = [clean(row[0]).casefold() for row in preview.rows if row and row[0]]
     shared = len(across.intersection(down))
     return len(across) >= 2 and shared >= (1 if reading.format else max(2, len(down) // 2 + 1))
 
 
 def read(table: Table, reading: Reading) -> Entries:
-    people = [at for at in range(1, len(table.header)) if not is_total(table.header[at])]
+    listed = {clean(name).casefold() for name in table.texts(0)}
+    people = [at for at in range(1, len(table.header)) if _is_entity(table, at, listed)]
+    if not people:
+        raise InputError(f"{table.origin} has no column for an entity other than a total")
     totals = says_total(table, 0)
     _check_total_is_no_entity(table, people, totals, reading)
     table = table.keep(~totals)
-    across = [clean(table.header[at]) for at in people]
     down = [clean(name) for name in table.texts(0)]
+    across = [clean(table.header[at]) for at in people]
+    across = across if len({name.casefold() for name in across}) < len(across) else spelt_as(across, down)
     notes = (table.filled() == 1) & ~table.blank(0) & ~np.isin(np.array(down, object), np.array(across, object))
     table = table.keep(~notes)
     check_names(table, 0)
@@ -47,6 +51,13 @@ def read(table: Table, reading: Reading) -> Entries:
     table = replace(table, columns=columns)
     amounts = read_numbers(table, people, reading.decimal_mark, blank_is_zero=True)
     return written(names, debtors, creditors, amounts, read_currencies(table, None, amounts))
+
+
+def _is_entity(table: Table, column: int, listed: set[str]) -> bool:
+    """Totals and remarks are not."""
+    title, cells = table.header[column], table.columns[column].cells
+    named = clean(title).casefold() in listed
+    return not is_total(title) and (named or any(map(looks_numeric, pc.unique(cells).to_pylist())))
 
 
 def _check_total_is_no_entity(table: Table, people: list[int], totals: np.ndarray, reading: Reading) -> None:

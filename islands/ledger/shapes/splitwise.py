@@ -27,13 +27,13 @@ def fits(preview: Preview, reading: Reading) -> bool:
         return False
     if reading.format:
         return True
-    if set(PAYER) & set(map(heading, header)):
+    if {*PAYER, "balance", "net", "net balance"} & set(map(heading, header)):
         return False
-    rows = [row for row in preview.rows if any(row[FIRST_PERSON:])]
-    if not rows:
-        return heading(header[CODE]) in CURRENCY and heading(header[COST]) == "cost"
-    cells = [cell for cell in rows[0][FIRST_PERSON:] if cell]
-    return bool(re.fullmatch("[A-Za-z]{3}", rows[0][CODE])) and len(cells) > 1 and all(map(looks_numeric, cells))
+    named = heading(header[CODE]) in CURRENCY
+    if named and not preview.rows:
+        return True
+    rows = (row for row in preview.rows if sum(map(looks_numeric, row[FIRST_PERSON:])) > 1)
+    return any((named or re.fullmatch("[A-Za-z]{3}", row[CODE])) and looks_numeric(row[COST]) for row in rows)
 
 
 def read(table: Table, reading: Reading) -> Entries:

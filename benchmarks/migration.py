@@ -1,0 +1,86 @@
+"""Which parts of the default search pay, and whether long runs do. Work is counted in generations, never timed."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache
+from itertools import product
+from typing import Any
+
+import numpy as np
+from scipy.stats import wilcoxon
+
+from benchmarks.common import heading, load, table
+from islands.config import Settings
+from islands.founding import found
+from islands_core.debts.algorithms import debt_problem
+from islands_core.host import Host
+from islands_core.problem import Problem
+
+MEDIANS = (3_000, 300_000, 3_000_000)
+VARIANTS: dict[str, dict[str, Any]] = {
+    "Default: complete": {},
+    "Isolated islands": {"topology": "none"},
+    "No crossover": {"options": {"crossover": False}},
+    "Uniform choice": {"options": {"adaptive": False}},
+    "Ring": {"topology": "ring"},
+    "Torus": {"topology": "torus"},
+    "One population": {"islands": 1, "population": 24},
+}
+
+
+@cache
+def _problem(median: int, options: tuple[tuple[str, bool], ...]) -> Problem:
+    return debt_problem(load(f"ledger-1000-{median}"), None, dict(options))
+
+
+def payments(median: int, seed: int, budgets: Sequence[int], variant: Mapping[str, Any]) -> list[int]:
+    """After each budget of one run. Fewer islands get as many more generations. No bound is computed."""
+    settings, host, counts = Settings(seed=seed, generations=10**9, **variant), Host(), []
+    part = found("", _problem(median, tuple(settings.options.items())), settings)
+    host.add("", part.problem, part.kept[1])
+    for budget in budgets:
+        while left := budget * Settings.islands // settings.islands - part.done:
+            epoch = part.next_epoch(left)
+            part.record(epoch, host.advance(epoch))
+        counts.append(int(part.cost))
+    return counts
+
+
+def _runs(pool: ProcessPoolExecutor, seeds: int, budgets: Sequence[int], variant: Mapping[str, Any]) -> np.ndarray:
+    """Payments by budget, ledger and seed."""
+    runs = [pool.submit(payments, *run, budgets, variant) for run in product(MEDIANS, range(1, seeds + 1))]
+    return np.array([run.result() for run in runs]).T.reshape(len(budgets), len(MEDIANS), seeds)
+
+
+def compare(seeds: int = 10, budgets: Sequence[int] = (1000, 2500)) -> None:
+    heading(
+        "Migration",
+        f"Mean payments over {seeds} seeds, by the ledger's median. Better and worse count the runs against the "
+        "default's with the same ledger and seed; p is the one-sided Wilcoxon signed-rank test that the default wins.",
+    )
+
+    def rows(pool: ProcessPoolExecutor) -> Any:
+        default = None
+        for name, variant in VARIANTS.items():
+            counts = _runs(pool, seeds, budgets, variant)
+            default = counts if default is None else default
+            for budget, ours, theirs in zip(budgets, default, counts, strict=True):
+                excess = (theirs - ours).ravel()
+                test = f"{wilcoxon(excess, alternative='greater').pvalue:.3f}" if excess.any() else None
+                yield name, budget, *theirs.mean(axis=1), int((excess < 0).sum()), int((excess > 0).sum()), test
+
+    with ProcessPoolExecutor() as pool:
+        table(["Variant", "Generations", *MEDIANS, "Better", "Worse", "p"], rows(pool))
+
+
+def long_runs(seeds: int = 2, budgets: Sequence[int] = (500, 5000, 50_000)) -> None:
+    heading("Long runs", f"Payments with the default settings, for seeds 1 to {seeds}.")
+    with ProcessPoolExecutor() as pool:
+        counts = _runs(pool, seeds, budgets, {})
+    rows = ([budget, *(", ".join(map(str, runs)) for runs in row)] for budget, row in zip(budgets, counts, strict=True))
+    table(["Generations", *MEDIANS], rows)
+
+
+def main() -> None:
+    compare()
+    long_runs()

@@ -1,0 +1,76 @@
+"""From a file of debts to balances, beside pandas on the same file, and how soon a limit refuses."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from benchmarks.common import heading, table
+from islands.ledger.read import read_ledger
+from islands.ledger.reading import Reading
+from islands.tables.table import MAX_ROWS
+from islands_core.debts.problem import MAX_ENTITIES
+
+ENTITIES = 10_000
+
+
+def _write(path: Path, rows: int, german: bool) -> None:
+    random, names = np.random.default_rng(1), pa.array([f"Entity {entity}" for entity in range(ENTITIES)])
+    whole, cents = (pa.array(random.integers(*ends, rows)).cast(pa.string()) for ends in ((1, 5000), (10, 100)))
+    amounts = pc.binary_join_element_wise(whole, cents, "," if german else ".")
+    parties = {party: names.take(random.integers(ENTITIES, size=rows)) for party in ("debtor", "creditor")}
+    debts = pa.table(parties | {"amount": pc.binary_join_element_wise(amounts, "€", " ") if german else amounts})
+    style = {"delimiter": ";"} if german else {"quoting_style": "none"}
+    pyarrow.csv.write_csv(debts, path, pyarrow.csv.WriteOptions(**style))
+
+
+def _by_pandas(path: Path) -> pd.Series:
+    """In floats, and with no check."""
+    debts = pd.read_csv(path)
+    return debts.groupby("creditor")["amount"].sum().sub(debts.groupby("debtor")["amount"].sum(), fill_value=0)
+
+
+def _seconds(work: Callable[..., object], *arguments: object) -> float:
+    began = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - began
+
+
+def _refuse(path: Path) -> None:
+    with suppress(subprocess.CalledProcessError):
+        subprocess.run([sys.executable, "-m", "islands", "solve", path], capture_output=True, check=True)
+        raise RuntimeError("input past a limit was accepted")
+
+
+def main() -> None:
+    heading("Reading", f"Rows of debts among {ENTITIES:,} entities to balances, in the process.")
+    with tempfile.TemporaryDirectory() as folder:
+        path, rows = Path(folder, "debts.csv"), []
+        for count, german in ((10**6, False), (10**7, False), (10**6, True)):
+            _write(path, count, german)
+            ours = _seconds(read_ledger, path, Reading())
+            ratio = None if german else f"{ours / _seconds(_by_pandas, path):.2f}"
+            rows.append((count, '`"1234,50 €"`, quoted' if german else "`1234.50`", f"{ours:.2f}", ratio))
+        table(["Rows", "Style", "Seconds", "Times pandas' `read_csv` and `groupby`"], rows)
+        rows, beyond = (
+            [],
+            {
+                "Rows": "P,Q,1\n" * (MAX_ROWS + 100),
+                "Entities": "".join(f"P{entity},Q,1\n" for entity in range(MAX_ENTITIES)),
+                "Digits": f"P,Q,{'9' * 100_000}\n",
+                "Exponent": "P,Q,1e999999999\n",
+            },
+        )
+        for limit, body in beyond.items():
+            path.write_text("debtor,creditor,amount\n" + body)
+            rows.append((limit, _seconds(_refuse, path)))
+        table(["Past the limit on", "Seconds until the command refuses"], rows)
