@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from scipy.stats import wilcoxon
+from scipy.stats import PermutationMethod, wilcoxon
 
 from benchmarks.common import heading, load, table
 from islands.config import Settings
@@ -52,7 +52,14 @@ def _runs(pool: ProcessPoolExecutor, seeds: int, budgets: Sequence[int], variant
     return np.array([run.result() for run in runs]).T.reshape(len(budgets), len(MEDIANS), seeds)
 
 
-def compare(seeds: int = 10, budgets: Sequence[int] = (1000, 2500)) -> None:
+def _p_value(differences: np.ndarray) -> str | None:
+    """By permutation, since the differences are few and mostly tied."""
+    if len(differences) < 2:
+        return None
+    return f"{wilcoxon(differences, alternative='greater', method=PermutationMethod(rng=1)).pvalue:.3f}"
+
+
+def compare(seeds: int = 10, budgets: Sequence[int] = (400, 2000)) -> None:
     heading(
         "Migration",
         f"Mean payments over {seeds} seeds, by the ledger's median. Better and worse count the runs against the "
@@ -66,7 +73,7 @@ def compare(seeds: int = 10, budgets: Sequence[int] = (1000, 2500)) -> None:
             default = counts if default is None else default
             for budget, ours, theirs in zip(budgets, default, counts, strict=True):
                 excess = (theirs - ours).ravel()
-                test = f"{wilcoxon(excess, alternative='greater').pvalue:.3f}" if excess.any() else None
+                test = _p_value(excess[excess != 0])
                 yield name, budget, *theirs.mean(axis=1), int((excess < 0).sum()), int((excess > 0).sum()), test
 
     with ProcessPoolExecutor() as pool:

@@ -4,7 +4,6 @@ import pytest
 from islands_core.debts import generators, partition
 from islands_core.debts.algorithms import debt_problem
 from islands_core.debts.greedy import greedy_payments
-from islands_core.debts.memetic.breeding import closed, crossed
 from tests.core.searching import assert_splits_alike, evolved
 
 LEDGER = generators.ledger(150, 3000, 1).balances
@@ -36,10 +35,8 @@ def test_the_order_of_the_input_does_not_matter():
 
 
 def test_crossover_takes_the_better_side_of_each_region():
-    first = np.array([0, 0, 0, 3, 3, 3, 6, 6, 6, 6, 6, 6, 12, 12, 12, 12, 12, 12], np.int32)
-    second = np.array([0, 0, 0, 0, 0, 0, 6, 6, 6, 9, 9, 9, 0, 0, 0, 0, 0, 0], np.int32)
-    child = closed(crossed(first, second, np.full(18, 0.25)))
-    assert child.tolist() == [0, 0, 0, 3, 3, 3, 6, 6, 6, 9, 9, 9, 12, 12, 12, 12, 12, 12]
+    first, second = np.array([[0, 0, 2, 2, 4, 4, 4, 4, 8, 8, 10, 10], [0, 0, 0, 0, 4, 5, 4, 5, 8, 9, 8, 9]], np.int32)
+    assert partition.overlay(first, second).tolist() == [0, 0, 2, 2, 4, 5, 4, 5, 8, 8, 10, 10]
 
 
 def test_partitions_that_swap_equal_balances_are_equal():

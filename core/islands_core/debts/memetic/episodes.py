@@ -6,7 +6,7 @@ import numpy as np
 
 from islands_core.arrays import Array, Arrays
 from islands_core.debts.memetic.annealer import MOST_MOVES, Annealer, shares
-from islands_core.debts.memetic.breeding import closed, crossed, opened, ruined
+from islands_core.debts.memetic.breeding import closed, opened, ruined
 from islands_core.debts.memetic.climate import Weather
 from islands_core.debts.memetic.packing import FREE
 from islands_core.debts.memetic.ranking import Ranking
@@ -23,17 +23,19 @@ class Operator(NamedTuple):
 
 OPERATORS = {
     "restart": Operator((1.0, 1.0), 4.0, 0.05),
-    "reheat": Operator((0.1, 0.8), 1.0, 0.5),
-    "crossover": Operator((0.1, 0.8), 1.0, 0.25),
-    "ruin": Operator((0.0, 0.0), 0.5, 0.2),
+    "reheat": Operator((0.2, 0.7), 1.0, 0.7),
+    "ruin": Operator((0.0, 0.0), 1.0, 0.25),
 }
-RESTART, REHEAT, CROSSOVER, RUIN = range(len(OPERATORS))
-OPENING = (25, 75, 300)  # the first episodes all start afresh: a rough plan at once, and good ones soon
+RESTART, REHEAT, RUIN, CROSSOVER = range(4)  # crossover takes no episode of its own: every child undergoes it
+CREDITED = (*OPERATORS, "crossover")
+OPENING = (25, 75)  # the first episodes start afresh: a rough plan at once, and a good one soon
 # The usual episode lasts this share of the generations so far, within limits: the last gains need slow cooling.
 GROWTH, SHORTEST, LONGEST = 0.03, 100, 400
+ENTITIES_SERVED, MOST_STRETCH = 1000, 4  # larger ledgers get less work for each entity, so longer episodes
 EVEN_SHARE = 0.5  # of the operators' odds, which credit does not move
 MEMORY = 0.9  # how much of an operator's earnings lasts one more of its episodes
 URGE, URGE_MEMORY = 0.02, 0.98  # in a one-sided ledger, an entity that stays free gets cheaper, and so goes first
+PEAK_FROM = 0.2  # of an episode. Before that, its best packing would be the parent itself
 WAYWARD = 0.1  # the chance that a parent is any member, and not the best
 INDEX, OPERATOR, BEGAN, LENGTH, NUMBER = range(5)  # the places in the array "episode"
 
@@ -42,23 +44,26 @@ def new_state(index: int, entities: int, kinds: int) -> Arrays:
     return {
         "packing": np.full(entities, FREE, np.int32),
         "episode": np.array([index, RESTART, 0, 0, 0], np.int64),
+        "peak": np.full(entities, FREE, np.int32),
+        "peak_worth": np.zeros(1),
         "heat": np.zeros(1),
         "urgency": np.zeros(kinds),
         "move_earnings": np.zeros((2, MOST_MOVES)),
         "operator_earnings": np.ones(len(OPERATORS)),
-        "credit": np.zeros(len(OPERATORS), np.int64),
+        "credit": np.zeros(len(CREDITED), np.int64),
     }
 
 
 def check_state(state: Arrays, balances: Array) -> None:
     """Raise ValueError unless the kernels can safely work on it."""
-    packing, episode = state["packing"], state["episode"]
-    grouped = packing[packing != FREE]
-    if len(grouped) == len(packing) or ((grouped < 0) | (grouped >= len(packing))).any():
-        raise ValueError("a packing has no pool, or a label that is out of range")
-    if (packing[grouped] != grouped).any() or not is_zero_sum(balances, closed(packing)):
-        raise ValueError("a packing is not made of zero-sum groups")
-    amounts = (state[name] for name in ("heat", "urgency", "move_earnings", "operator_earnings"))
+    for packing in (state["packing"], state["peak"]):
+        grouped = packing[packing != FREE]
+        if len(grouped) == len(packing) or ((grouped < 0) | (grouped >= len(packing))).any():
+            raise ValueError("a packing has no pool, or a label that is out of range")
+        if (packing[grouped] != grouped).any() or not is_zero_sum(balances, closed(packing)):
+            raise ValueError("a packing is not made of zero-sum groups")
+    episode = state["episode"]
+    amounts = (state[name] for name in ("heat", "peak_worth", "urgency", "move_earnings", "operator_earnings"))
     if (episode < 0).any() or episode[OPERATOR] >= len(OPERATORS) or not all(map(_is_amount, amounts)):
         raise ValueError("an island's episode is out of range")
 
@@ -79,6 +84,7 @@ class Episodes:
             self._breed(generation)
         urgency, progress = self.state["urgency"], (generation + 1 - self.episode[BEGAN]) / self.episode[LENGTH]
         climate = self.weather.climate(progress, self.state["heat"][0], urgency)
+        self._keep_peak(climate.draining, progress)
         groups = self.annealer.step(self.packing, climate, self.state["move_earnings"], self.rng)
         if self.weather.one_sided:
             urgency *= URGE_MEMORY
@@ -86,14 +92,21 @@ class Episodes:
         if progress == 1:
             self._offer(generation + 1)
         elif self.ranking.ungrouped - groups < self.population.best_cost[0]:
-            self._note_record(closed(self.packing), generation + 1)
+            self._note_record(closed(self.packing), generation + 1, self.episode[OPERATOR])
+
+    def _keep_peak(self, draining: bool, progress: float) -> None:
+        """The pool is drained from the best packing that annealing met, which is seldom its last."""
+        peak, worth = self.state["peak"], self.state["peak_worth"]
+        if draining and worth[0]:
+            self.packing[:], worth[0] = peak, 0.0
+        elif not draining and progress > PEAK_FROM and (now := self.ranking.worth(closed(self.packing))) >= worth[0]:
+            peak[:], worth[0] = self.packing, now
 
     def _choose_operator(self) -> int:
         """An operator earns by children that lead the island. Restarts so gain ground when nothing else does."""
         _, lengths, odds = (np.array(values) for values in zip(*OPERATORS.values(), strict=True))
         if self.annealer.adaptive:
             odds = odds * shares(self.state["operator_earnings"], EVEN_SHARE)
-        odds[CROSSOVER] *= self.crossover
         odds = np.cumsum(odds / lengths)
         return int(np.searchsorted(odds, uniform(self.rng) * odds[-1], "right"))
 
@@ -101,36 +114,36 @@ class Episodes:
         rng, members, number = self.rng, self.population.members, self.episode[NUMBER]
         operator = RESTART if number < len(OPENING) else self._choose_operator()
         (coolest, hottest), length, _ = list(OPERATORS.values())[operator]
-        length = OPENING[number] if number < len(OPENING) else length * np.clip(GROWTH * generation, SHORTEST, LONGEST)
-        order = self.ranking.order(members)
-        rank = below(rng, len(order)) if uniform(rng) < WAYWARD else 0
-        parent = members[order[rank]]
+        stretch = np.clip(len(self.packing) / ENTITIES_SERVED, 1, MOST_STRETCH)
+        usual = np.clip(GROWTH * generation, SHORTEST, LONGEST) * stretch
+        length = OPENING[number] if number < len(OPENING) else length * usual
+        parent = members[below(rng, len(members)) if uniform(rng) < WAYWARD else self.ranking.order(members)[0]]
         if operator == RESTART:
             self.packing[:] = FREE
         elif operator == REHEAT:
             self.packing[:] = opened(parent)
-        elif operator == RUIN:
-            self.packing[:] = ruined(parent, rng)
         else:
-            mate = members[order[(rank + 1 + below(rng, len(order) - 1)) % len(order)]]
-            self.packing[:] = crossed(parent, mate, self.ranking.prices)
+            self.packing[:] = ruined(parent, rng)
         self.episode[OPERATOR:] = operator, generation, max(1, int(length)), number + 1
         self.state["heat"][0] = coolest + (hottest - coolest) * uniform(rng)
         self.state["urgency"][:] = 0
 
     def _offer(self, generation: int) -> None:
-        child, members = closed(self.packing), self.population.members
-        if self.crossover:
-            child = overlay(child, self.population.best)
+        child, members, score = closed(self.packing), self.population.members, self.ranking.score
         operator, earnings = self.episode[OPERATOR], self.state["operator_earnings"]
-        leads = self.ranking.score(child) < min(map(self.ranking.score, members))
         if self.episode[NUMBER] > len(OPENING):
+            leads = score(child) < min(map(score, members))
             earnings[operator] = MEMORY * earnings[operator] + leads / list(OPERATORS.values())[operator].length
-        self._note_record(child, generation)
+        self._note_record(child, generation, operator)
+        for mate in members if self.crossover else ():
+            crossed = overlay(child, mate)
+            if score(crossed) < min(score(child), score(mate)):
+                child = crossed
+                self._note_record(child, generation, CROSSOVER)
         self.ranking.admit(self.population, child)
 
-    def _note_record(self, partition: Array, generation: int) -> None:
+    def _note_record(self, partition: Array, generation: int, operator: int) -> None:
         population, cost = self.population, self.ranking.cost(partition)
         if cost < population.best_cost[0]:
             population.best[:], population.best_cost[0], population.best_generation[0] = partition, cost, generation
-            self.state["credit"][self.episode[OPERATOR]] += 1
+            self.state["credit"][operator] += 1

@@ -14,7 +14,7 @@ from islands_core.debts.exact import solve_reduced
 from islands_core.debts.greedy import largest_first
 from islands_core.debts.memetic.annealer import WORK, Annealer, generation_work
 from islands_core.debts.memetic.climate import Weather
-from islands_core.debts.memetic.episodes import OPERATORS, Episodes, check_state, new_state
+from islands_core.debts.memetic.episodes import CREDITED, Episodes, check_state, new_state
 from islands_core.debts.memetic.ranking import Ranking
 from islands_core.debts.memetic.survey import Survey, survey
 from islands_core.debts.problem import DebtProblem
@@ -33,7 +33,7 @@ LP_DUE = 2_000  # by this generation, the search has taken about as long as the 
 class MemeticProblem(DebtProblem):
     """A member is a partition of the reduced balances, each group labelled by its first entity."""
 
-    operators = tuple(OPERATORS)
+    operators = CREDITED
 
     def __init__(self, balances: Array, options: Mapping[str, Any], start: Array | None = None) -> None:
         for name, value in options.items():

@@ -8,10 +8,9 @@ import numpy as np
 
 from islands_core.arrays import Array
 from islands_core.debts import partition
-from islands_core.debts.memetic.breeding import worths
 from islands_core.problem import Population
 
-WORTH_WEIGHT = 4.0  # so that one more small group counts about as much as a payment
+WORTH_WEIGHT = 10.0  # one more small group outweighs a payment: the island's record is kept apart
 NICHE = 0.15  # members closer than this compete for one place, so that a population keeps several lines
 
 
@@ -23,9 +22,14 @@ class Ranking:
     def cost(self, member: Array) -> int:
         return self.ungrouped - len(member) + partition.payments(member)
 
+    def worth(self, member: Array) -> float:
+        """Each group is worth 1 less the prices of its members, or nothing."""
+        labels = member == np.arange(len(member))
+        return float(np.maximum(0.0, labels - np.bincount(member, self.prices, len(member))).sum())
+
     def score(self, member: Array) -> float:
         """Lower is better. Rounded, so that the order of a sum decides nothing."""
-        return round(self.cost(member) - WORTH_WEIGHT * float(worths(member, self.prices).sum()), 6)
+        return round(self.cost(member) - WORTH_WEIGHT * self.worth(member), 6)
 
     def order(self, members: Array) -> Array:
         return np.argsort([self.score(member) for member in members], kind="stable")
