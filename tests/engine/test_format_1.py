@@ -1,5 +1,6 @@
 """Run directories of format 1 must open in every later release. Never write these fixtures again."""
 
+import json
 import shutil
 from collections import Counter
 from decimal import Decimal
@@ -29,3 +30,22 @@ def test_a_stored_run_opens_and_carries_on(algorithm):
     assert (stored["generations"], stored["seed"], resumed["generations"]) == (12, 7, 30)
     assert settled(stored) == settled(resumed) == {name: Decimal(balance) for name, balance in rows}
     assert stored["lower_bound"] <= resumed["lower_bound"] <= resumed["payment_count"] <= stored["payment_count"]
+
+
+def test_a_stored_run_of_two_currencies_keeps_its_debts_and_its_previous_plan():
+    result = islands.load_result(FIXTURES / "currencies")
+    assert result.payments == [("P", "Q", Decimal("2.50"), "EUR"), ("Q", "R", Decimal(300), "JPY")]
+    assert (result.familiar_count, result.kept_count) == (2, 1)
+
+
+@pytest.mark.parametrize("algorithm", ["paper", "memetic"])
+@pytest.mark.parametrize(
+    ("kind", "key", "sign"), [("piles", "deviation", 1), ("subset-sum", "sum", -1), ("flow", "cost", 1)]
+)
+def test_a_stored_run_of_a_sibling_opens_and_carries_on(kind, key, sign, algorithm):
+    shutil.copytree(FIXTURES / f"{kind}-{algorithm}", "run")
+    stored = islands.load_result("run").to_json()
+    assert stored == json.loads((FIXTURES / f"{kind}-{algorithm}.json").read_text())
+    resumed = islands.resume("run", generations=5, workers=0).to_json()
+    assert (stored["generations"], resumed["generations"]) == (2, 5)
+    assert sign * resumed[key] <= sign * stored[key]
