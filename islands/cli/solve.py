@@ -51,7 +51,7 @@ def verify(ledger: str, plan: str, **flags: Any) -> None:
     from islands.settlement.verify import faults
     from islands.tables.output import printable
 
-    books, payments = read_ledger(ledger, Reading(**reading_from(flags))), read_plan(plan)
+    books, payments = read_ledger(ledger, Reading(**reading_from(flags))), read_plan(plan, flags["decimal_mark"])
     found = faults(books, payments)
     if shown := list(islice(found, MOST_FAULTS)):
         more = sum(1 for _ in found)

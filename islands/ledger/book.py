@@ -60,8 +60,9 @@ def _make_book(
     if excess and absorber is not None:
         net[absorber], present[absorber] = net[absorber] - excess, True
     elif 2 * abs(int(excess)) * 10**decimals >= 10**entries.decimals:  # less than that is lost in rounding
+        slight = "round them with --decimals 2, " * (200 * abs(int(excess)) < 10**entries.decimals)
         raise InputError(
-            f"{where}balances add up to {as_text(int(excess), entries.decimals)}, not to zero: "
+            f"{where}balances add up to {as_text(int(excess), entries.decimals)}, not to zero: {slight}"
             "correct them, or put the difference on one entity with --absorb NAME"
         )
     between = (owing.payers != owing.receivers) & (owing.payers != NOBODY) & (owing.receivers != NOBODY)

@@ -7,7 +7,7 @@ from islands.ledger.reading import Reading
 from islands.tables.names import clean
 from islands.tables.table import find_column, heading, quoted
 
-AMOUNT = ("amount", "amount owed", "amount due", "betrag", "montant", "importe", "value", "cost", "sum", "total")
+AMOUNT = ("amount", "amount owed", "amount due", "betrag", "montant", "importe", "total", "sum", "value", "cost")
 CURRENCY = ("currency", "currency code", "ccy", "curr", "währung", "devise", "moneda", "valuta", "moeda", "waluta")
 
 
@@ -24,6 +24,6 @@ def amount_column(header: Sequence[str], reading: Reading, usual: Sequence[str] 
 
 def currency_column(header: Sequence[str], reading: Reading) -> int | None:
     found = column(header, reading.currency_column, CURRENCY, "currency")
-    if found is None and reading.currency_column:
-        raise InputError(f"no column is named {quoted(reading.currency_column)}: there are {', '.join(header)}")
+    if found is None and reading.currency_column not in (None, "none"):
+        raise InputError(f"no column is named {quoted(str(reading.currency_column))}: there are {', '.join(header)}")
     return found

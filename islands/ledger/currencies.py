@@ -2,11 +2,14 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 
 import numpy as np
+import pyarrow.compute as pc
 
 from islands.errors import InputError
 from islands.ledger.entries import Currencies
+from islands.tables.iso4217 import MINOR_DIGITS
 from islands.tables.numbers import Numbers
 from islands.tables.table import Table, quoted
 
@@ -15,11 +18,6 @@ MAX_CURRENCIES = 500
 SIGNS = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "US$": "USD", "R$": "BRL", "₹": "INR", "ZŁ": "PLN"}
 DOLLARS = re.compile("[A-Z]{2}D|ARS|BRL|CLP|COP|MXN|UYU")
 NO_CURRENCY = "XXX"
-MINOR_DIGITS = {
-    **dict.fromkeys(("BIF", "CLP", "DJF", "GNF", "ISK", "JPY", "KMF", "KRW", "PYG", "RWF", "UGX", "VND"), 0),
-    **dict.fromkeys(("VUV", "XAF", "XOF", "XPF"), 0),
-    **dict.fromkeys(("BHD", "IQD", "JOD", "KWD", "LYD", "OMR", "TND"), 3),
-}
 
 
 def currency_code(text: str) -> str:
@@ -59,6 +57,16 @@ def read_currencies(table: Table, column: int | None, amounts: Numbers) -> Curre
         message = f"the amount has no currency, but others are in {' and '.join(names[1:3])}: fill it in"
         raise table.refusal(int(unnamed.argmax()) % len(table), message)
     return Currencies(names, place[pairs])
+
+
+def unread_currencies(table: Table, taken: Collection[int | None]) -> str | None:
+    """The header of another column that holds several currencies' codes, and nothing else."""
+    for column, (cells, _) in enumerate(table.columns):
+        if column not in taken and len(cells) and currency_code(cells[0].as_py()) in MINOR_DIGITS:
+            codes = {currency_code(text) for text in pc.unique(cells).to_pylist()} - {""}
+            if len(codes) > 1 and codes <= MINOR_DIGITS.keys():
+                return table.header[column]
+    return None
 
 
 def _contradicts(sign: str, code: str) -> bool:

@@ -3,13 +3,15 @@
 import logging
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from islands.ledger.entries import Currencies
 from islands.tables.numbers import Numbers, as_text
-from islands.tables.table import Table, flags, quoted
+from islands.tables.table import Column, Table, flags, quoted
 from islands_core.arrays import Array
 
 log = logging.getLogger("islands")
@@ -37,6 +39,18 @@ def without_notes(table: Table, amounts: Sequence[int], parties: Sequence[int] =
         more = f", as were {count - 1:,} more such rows" if count > 1 else ""
         log.warning("%s: %s has no amount and was skipped%s.", table.where(row), quoted(text), more)
     return table.keep(~notes)
+
+
+def with_last_total_unnamed(table: Table, parties: Sequence[int]) -> Table:
+    """A last row `Total, -` or `Total, All` names no party."""
+    last = [table.cell(len(table) - 1, party) for party in parties] if len(table) else []
+    if len(last) < 2 or not any(map(is_total, last)):
+        return table
+    columns = list(table.columns)
+    for party, name in zip(parties, last, strict=True):
+        if name.casefold() in ("-", "–", "—", "all"):
+            columns[party] = Column(pa.concat_arrays([columns[party].cells[:-1], pa.array([""])]))
+    return replace(table, columns=columns)
 
 
 def total_rows(table: Table, parties: Sequence[int], amount: int, values: Numbers, currencies: Currencies) -> Array:

@@ -19,7 +19,7 @@ from islands_core.debts.problem import MAX_TOTAL
 from islands_core.debts.transfers import Transfers
 
 HEADERS = {3: ("from", "to", "amount"), 4: ("from", "to", "amount", "currency")}
-COLUMNS = (Reading(), Reading(debtor_column="payer", creditor_column="receiver"))
+COLUMNS = (Reading(), *(Reading(debtor_column="payer", creditor_column=to) for to in ("receiver", "payee")))
 
 
 @dataclass(frozen=True)
@@ -44,14 +44,19 @@ class Plan:
         return Transfers(payers[fit], receivers[fit], (scaled[fit] // step).astype(np.int64)).in_order()
 
 
-def read_plan(plan: Any) -> Plan:
-    """A file that `solve` wrote, a result, or rows of payer, receiver and amount."""
+def read_plan(plan: Any, decimal_mark: str | None = None) -> Plan:
+    """A file, a result, or rows of payer, receiver and amount. The ledger's `decimal_mark` serves only in doubt."""
     source = open_source(plan.to_arrow() if hasattr(plan, "payment_count") else plan, HEADERS)
     found = source.find(lambda preview: next((named for named in COLUMNS if debts.fits(preview, named)), None))
     if found is None:
         raise InputError(f"{source.origin} is not a plan: it needs from, to and amount, but has {source.first_row()}")
     reading, table = found
-    entries = debts.read(replace(table, by_program=True), reading)
+    resaved = any(getattr(grid, "delimiter", "") == ";" and len(grid.head[0]) > 2 for grid in source.grids)
+    table = replace(table, by_program=not resaved)
+    try:
+        entries = debts.read(table, reading)
+    except InputError:
+        entries = debts.read(table, replace(reading, decimal_mark=decimal_mark))
     if source.grids[0].is_text:
         names = pa.array([as_written(name) for name in entries.names.to_pylist()], pa.string())
         currencies = entries.currencies._replace(names=[as_written(name) for name in entries.currencies.names])

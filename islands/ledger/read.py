@@ -10,7 +10,7 @@ from islands.ledger.reading import Reading
 from islands.ledger.shapes import balances, debts, expenses, ihatemoney, matrix, paper, pokernow, spliit, splitwise
 from islands.tables.numbers import looks_numeric
 from islands.tables.sources import Source, open_source
-from islands.tables.table import Preview, Table
+from islands.tables.table import Preview, Table, heading
 
 log = logging.getLogger("islands")
 
@@ -45,7 +45,12 @@ def _read_entries(source: Source, reading: Reading) -> tuple[str, Entries]:
         return "spliit", spliit.read_export(source.document, source.origin)
 
     def recognise(preview: Preview) -> str | None:
-        return next((name for name in allowed if SHAPES[name].fits(preview, reading)), None)
+        fitting = (name for name in allowed if SHAPES[name].fits(preview, reading))
+        first = next(fitting, None)
+        if first == "debts" and {"from", "to"} <= set(map(heading, preview.header)):  # these may be dates or towns
+            for other in {"expenses", "balances"}.intersection(fitting):
+                raise InputError(f"its header fits both debts and {other}: choose with --format")
+        return first
 
     given = [f"{name} {value!r}" for name, value in vars(reading).items() if value and name.endswith("_column")]
     found = source.find(recognise) or (None if given else _without_header(source, reading))
@@ -62,8 +67,9 @@ def _read_entries(source: Source, reading: Reading) -> tuple[str, Entries]:
 
 def _without_header(source: Source, reading: Reading) -> tuple[str, Table] | None:
     """Rows alone are read only on request, since nothing in them says who owes whom."""
-    width = {"balances": 2, "debts": 3}.get(reading.format or "", 0)
-    for grid in source.grids:
-        if width and not grid.named and grid.head and len(grid.head[0]) == width and looks_numeric(grid.head[0][-1]):
-            return str(reading.format), grid.table(0, HEADERS[width])
+    amount = {"balances": 1, "debts": 2}.get(reading.format or "", 0)
+    for grid in source.grids if amount else ():
+        row = grid.head[0] if grid.head and not grid.named else []
+        if amount < len(row) <= amount + 2 and looks_numeric(row[amount]):
+            return str(reading.format), grid.table(0, [*HEADERS[amount + 1], "currency"][: len(row)])
     return None

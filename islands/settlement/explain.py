@@ -35,7 +35,7 @@ def locate(books: Sequence[Book], name: str) -> list[int]:
 
 def explain(settled: Sequence[Settled], name: str) -> list[dict[str, Any]]:
     """One account for each currency that the entity deals in."""
-    entities = locate([part.book for part in settled], name)
+    entities = locate([part.book for part in settled], str(name))
     return [_account(part, entity) for part, entity in zip(settled, entities, strict=True) if entity != NOBODY]
 
 

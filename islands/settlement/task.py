@@ -63,5 +63,5 @@ def build_task(ledger: Any, previous: Any = None, **reading: Unpack[ReadOptions]
     books = read_ledger(ledger, Reading(**reading))
     if previous is None:
         return DebtsTask(books)
-    plan = read_plan(previous)
+    plan = read_plan(previous, reading.get("decimal_mark"))
     return DebtsTask(books, [plan.transfers(book, books) for book in books] or None)

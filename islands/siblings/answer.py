@@ -54,7 +54,7 @@ def decimal_of(value: Fraction) -> Decimal:
 
 def brief(value: Decimal) -> str:
     """For people."""
-    return f"{value:,.6f}".rstrip("0").rstrip(".")
+    return f"{value:,.{max(6, 3 - value.adjusted())}f}".rstrip("0").rstrip(".")
 
 
 def number_column(values: Sequence[Decimal]) -> pa.Array:

@@ -16,7 +16,7 @@ from islands.ledger.extras import says_total
 from islands.tables.names import check_names, number_names, warn_of_lookalikes
 from islands.tables.numbers import as_text, read_numbers
 from islands.tables.sources import Headers, open_source
-from islands.tables.table import Preview, Table, find_column, quoted
+from islands.tables.table import Preview, Table, find_column, heading, quoted
 from islands_core.arrays import Array
 from islands_core.flow.network import MAX_ARCS, MAX_NODES, MAX_SUPPLY
 
@@ -97,8 +97,17 @@ def _open(
 
 
 def _read_lines(table: Table, decimal_mark: str | None) -> list[list[Line]]:
-    if find_column(table.header, ("capacity", "max flow", "min flow", "upper bound", "lower bound")) is not None:
-        raise InputError(f"{table.origin} limits its arcs' flows, which is not supported: remove that column")
+    for column, title in enumerate(table.header):
+        if heading(title) not in COSTS and not table.blank(column).all():
+            if re.search(r"\bcap\b|capacit|(max|min)\w* flow|bound|limit", heading(title)):
+                raise InputError(
+                    f"{table.origin}: limits on flows, as in {quoted(title)}, are not supported: remove it"
+                )
+            if re.search("cost|charge|fixed|price|fee", heading(title)):
+                known = ", ".join(name.replace(" ", "_") for name in COSTS)
+                raise InputError(
+                    f"{table.origin}: {quoted(title)} is no cost that is known: rename it to one of {known}"
+                )
     *numeric, points = (find_column(table.header, [name]) for name in COSTS)
     units, charges, caps = (_optional(table, column, decimal_mark) for column in numeric)
     texts, arcs = [""] * len(table) if points is None else table.texts(points), []

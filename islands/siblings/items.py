@@ -13,6 +13,7 @@ import numpy as np
 import pyarrow as pa
 
 from islands.errors import InputError
+from islands.ledger.currencies import unread_currencies
 from islands.ledger.extras import says_total
 from islands.siblings.answer import number_column
 from islands.tables.delimited import TextGrid
@@ -25,10 +26,11 @@ from islands_core.arrays import Array
 log = logging.getLogger("islands")
 
 HEADERS = {1: ("value",), 2: ("name", "value")}
-VALUE = ("value", "weight", "amount", "number", "size", "height")
+VALUE = ("value", "weight", "amount", "size", "height")
 PREFERENCE = "\t;|, "  # a comma or a space may also lie within a number or a name
 SPOILT = re.compile(r"(?i)^(|nan|-?inf(inity)?|n/?a|null|none|#.*!|#n/a|\S* ?[0-9]+[.,][0-9]+\S*|[0-9]\S*)$")
 TWO_NUMBERS = re.compile(r"[0-9]+[, ][0-9.]+")
+SEVERAL_NUMBERS = re.compile(r"[0-9]+([, ][0-9]+){2,}")
 
 
 @dataclass(frozen=True)
@@ -82,14 +84,26 @@ def read_items(
     numbers = read_numbers(table, [column], decimal_mark)
     if len(set(numbers.marks) - {""}) > 1:
         raise InputError(f"{table.origin} has amounts in {' and '.join(numbers.marks[-2:])}: give all in one unit")
-    if name is not None and says_total(table, name)[-1] and 2 * numbers.units[-1] == numbers.units.sum():
-        kept = np.arange(len(table)) < len(table) - 1
-        table, numbers = table.keep(kept), numbers.take(kept)
+    if unread := unread_currencies(table, [column, name]):
+        raise InputError(f"{table.origin} has several currencies in column {quoted(unread)}: give all in one unit")
+    if name is not None and len(table) > 1:
+        labelled, adds_up = says_total(table, name)[-1], 2 * numbers.units[-1] == numbers.units.sum()
+        if labelled and not adds_up:
+            log.warning("%s: this is not the sum of the rows above, so it counts as an item.", table.where(-1))
+        if adds_up and (labelled or table.blank(name).nonzero()[0].tolist() == [len(table) - 1]):
+            kept = np.arange(len(table)) < len(table) - 1
+            table, numbers = table.keep(kept), numbers.take(kept)
     if (negative := numbers.units < 0).any():
         row = int(negative.argmax())
         raise table.refusal(row, f"{quoted(table.cell(row, column))} is negative: every number must be 0 or more")
     if isinstance(data, str | os.PathLike):
-        log.info("Read %s: %s numbers, from %s on.", table.origin, f"{len(table):,}", table.locate(table.rows[0]))
+        log.info(
+            "Read %s: %s numbers in column %s, from %s on.",
+            table.origin,
+            f"{len(table):,}",
+            quoted(table.header[column]),
+            table.locate(table.rows[0]),
+        )
     return Items(numbers.units, numbers.decimals, None if name is None else list(map(clean, table.texts(name))))
 
 
@@ -106,17 +120,24 @@ def _grid(source: Source, decimal_mark: str | None) -> Grid:
     numeric = [text for text in texts if looks_numeric(text)]
     for grid in sorted(source.grids, key=lambda grid: PREFERENCE.find(getattr(grid, "delimiter", ""))):
         width = _usual_width(grid)
-        headed = any(len(row) == width and all(row) and not _has_number(row) for row in grid.head[:1])
+        headed = any(len(row) == width and _is_header(row) for row in grid.head[:1])
         single = 2 * len(numeric) > len(texts) - 1 and not (headed and getattr(grid, "delimiter", "") != " ")
         most = 2 * sum(len(row) == width for row in grid.head) >= len(grid.head)
         if width > 1 and most and not single:
             return grid
+    if len(texts) == 1 and decimal_mark is None and SEVERAL_NUMBERS.fullmatch(texts[0]):
+        raise InputError(f"{source.origin} has only the line {quoted(texts[0])}: put each number on a line of its own")
     if numeric and decimal_mark is None and all(map(TWO_NUMBERS.fullmatch, texts)):
         raise InputError(
             f"{source.origin}: {quoted(texts[0])} may be one number, or a name and a number. "
             "For the first give --decimal-mark; for the second begin with the line name,value"
         )
     return lines
+
+
+def _is_header(row: list[str]) -> bool:
+    """Words, or what pandas writes over an unnamed series."""
+    return row == ["", "0"] or not _has_number(row)
 
 
 def _has_number(row: list[str]) -> bool:
@@ -134,15 +155,20 @@ def _table(grid: Grid) -> Table:
     A line `N K` above N numbers is a header too.
     """
     width = _usual_width(grid)
-    if not width:
+    if not width or all(map(_is_header, grid.head)):
         raise InputError(f"{grid.origin} has no numbers: give one a line, or names and numbers")
-    start = next(at for at, row in enumerate(grid.head) if len(row) == width and _has_number(row))
+    start = next(at for at, row in enumerate(grid.head) if len(row) == width and not _is_header(row))
     known = [
         at for at, row in enumerate(grid.head[:start]) if len(row) == width and set(VALUE) & set(map(heading, row))
     ]
     if grid.named or known:
         return grid.table(0 if grid.named else known[0])
-    while start and len(grid.head[start - 1]) == width and SPOILT.search(grid.head[start - 1][-1]):
+    while (
+        start
+        and len(grid.head[start - 1]) == width
+        and SPOILT.search(grid.head[start - 1][-1])
+        and grid.head[start - 1][0]
+    ):
         start -= 1
     if start:
         log.warning("%s: %s was taken for a heading.", grid.origin, quoted(" ".join(grid.head[start - 1])))

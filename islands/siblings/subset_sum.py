@@ -1,7 +1,7 @@
 """`islands.subset_sum`"""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import partial
@@ -88,11 +88,13 @@ class SubsetSumTask:
 
 def build_task(weights: Any, target: Any, **reading: Unpack[TextOptions]) -> SubsetSumTask:
     items, cell = read_items(weights, **reading), named_rows(["target"], [[target]], "the target").table(0)
-    try:
-        number = read_numbers(cell, [0], reading.get("decimal_mark"))
+    try:  # 1.000 can only have decimals where the weights have as many
+        number = read_numbers(replace(cell, by_program=items.decimals >= 3), [0], reading.get("decimal_mark"))
         units = int(number.units[0]) * 10**items.decimals // 10**number.decimals
     except (InputError, IndexError):
-        raise InputError(f"the target must be a plain number, such as 1234.5, not {str(target)[:60]!r}") from None
+        raise InputError(
+            f"the target must be a plain number, such as 1000 or 1234.5, not {str(target)[:60]!r}"
+        ) from None
     return SubsetSumTask(items, units)
 
 

@@ -1,7 +1,7 @@
 """Cells that come with a type, from Python, JSON, a workbook or an Arrow table, as text."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal, Inexact
 from fractions import Fraction
 from itertools import islice, zip_longest
@@ -13,9 +13,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from islands.errors import InputError
-from islands.tables.table import HEAD_ROWS, SPACES, Column, Grid, check_size, flags
+from islands.tables.table import HEAD_ROWS, SPACES, Column, Grid, check_size, flags, heading
 
 ITEM_END = "\x1f"  # follows each item of a cell that was a list
+NESTED = "#NESTED: an object where a value belongs"
 SHOWN_DIGITS = 15  # a spreadsheet shows no more of a float
 CLEAN_DIGITS = 12  # a float with more than these, and more than MOST_DECIMALS, is the result of arithmetic
 MOST_DECIMALS = 9
@@ -63,7 +64,9 @@ def text_of(value: Any) -> str:
         return Number(value)
     if isinstance(value, list | tuple | np.ndarray):
         return "".join(text_of(item) + ITEM_END for item in value)
-    return "" if value is None else str(value)
+    if isinstance(value, Mapping):
+        return NESTED
+    return "" if value is None or type(value).__name__ in ("NAType", "NaTType") else str(value)
 
 
 def column_of(texts: Sequence[str], origin: str) -> Column:
@@ -113,7 +116,8 @@ class ArrowGrid(Grid):
         names = table.column_names
         order = sorted(range(len(names)), key=lambda at: names[at] not in index)
         self._columns = [_arrow_column(table.column(at).combine_chunks(), origin) for at in order]
-        header = ["" if names[at].startswith("__index_level_") else names[at] for at in order]
+        unnamed = "name" if len(index) == 1 and "name" not in map(heading, names) else ""
+        header = [unnamed if names[at].startswith("__index_level_") else names[at] for at in order]
         rows = zip(*(cells[:HEAD_ROWS].to_pylist() for cells, _ in self._columns), strict=True)
         self.head = [[text.strip(SPACES) for text in row] for row in (header, *rows)]
 

@@ -8,11 +8,13 @@ from collections.abc import Iterable, Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from islands.tables.cells import ITEM_END
 from islands.tables.table import SPACES, Table, flags, quoted
 from islands_core.arrays import Array
 
 log = logging.getLogger("islands")
 
+NO_NAME = rf"^#(N/A|[A-Z/0]+[!?]|(UNCOMPUTED|NESTED): .*)$|{ITEM_END}$"  # errors of a spreadsheet, and lists
 MAX_NAME = 1_000  # characters
 
 
@@ -51,12 +53,24 @@ def read_names(table: Table, columns: Sequence[int]) -> tuple[pa.Array, Array]:
 
 def check_names(table: Table, column: int) -> None:
     lengths, name = pc.utf8_length(table.columns[column].cells).to_numpy(), quoted(table.header[column])
+    _check_no_errors(table, column)
     if (lengths == 0).any():
         raise table.refusal(lengths.argmin(), f"column {name} is empty: fill it in, or remove the row")
     if (lengths > MAX_NAME).any():
         raise table.refusal(
             lengths.argmax(), f"column {name} has more than {MAX_NAME:,} characters, which is the limit"
         )
+
+
+def _check_no_errors(table: Table, column: int) -> None:
+    cells = table.columns[column].cells
+    if pc.any(pc.or_(pc.starts_with(cells, "#"), pc.ends_with(cells, ITEM_END))).as_py():
+        wrong = flags(pc.match_substring_regex(cells, NO_NAME))
+        if wrong.any():
+            text = quoted(table.cell(wrong.argmax(), column))
+            raise table.refusal(
+                wrong.argmax(), f"{text} in column {quoted(table.header[column])} is not a name: correct it"
+            )
 
 
 def warn_of_lookalikes(names: pa.Array) -> None:

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from islands.errors import InputError
+from islands.tables.iso4217 import MINOR_DIGITS
 from islands.tables.table import SPACES, Table, flags, quoted
 from islands_core.arrays import Array
 
@@ -28,7 +29,7 @@ PARTS = (
     r"(?:[eE](?P<exponent>[-+]?[0-9]+))?(?P<after>[^0-9]*))?$"
 )
 CURRENCY_WORDS = {"kr", "zł", "kč", "fr", "sfr", "ft", "rs", "rp", "lei", "руб", "грн", "円", "元", "r"}
-CURRENCY_WORDS |= {"eur", "euro", "euros", "usd", "gbp", "chf"}
+CURRENCY_WORDS |= {"eur", "euro", "euros", "usd", "gbp", "chf", "btc", "eth"}
 
 
 class Numbers(NamedTuple):
@@ -157,7 +158,7 @@ def _decoration(before: str, after: str) -> tuple[bool, str] | None:
 def _is_currency(mark: str) -> bool:
     if unicodedata.category(mark[-1]) == "Sc":
         return mark[-1] != "¢" and bool(re.fullmatch("[A-Z]{0,3}", mark[:-1]))
-    return bool(re.fullmatch("[A-Z]{3}", mark)) or mark.casefold().rstrip(".") in CURRENCY_WORDS
+    return mark in MINOR_DIGITS or mark.casefold().rstrip(".") in CURRENCY_WORDS
 
 
 def _style(point: str, gap: str) -> str:

@@ -5,7 +5,8 @@ import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import chain, zip_longest
 from pathlib import Path
 from typing import Any, TypeVar
@@ -28,8 +29,13 @@ Headers = Mapping[int, Sequence[str]]  # what the columns of rows without a head
 @dataclass(frozen=True)
 class Source:
     origin: str
-    grids: Sequence[Grid]  # its possible readings
-    document: Any = None  # of a JSON file
+    readings: Sequence[Grid] = ()
+    document: Any = None  # of a JSON file, which need not be a table
+    headers: Headers = field(default_factory=dict)
+
+    @cached_property
+    def grids(self) -> Sequence[Grid]:
+        return self.readings or [_python_grid(self.document, self.headers, self.origin)]
 
     def find(self, recognise: Callable[[Preview], T | None]) -> tuple[T, Table] | None:
         """The table under the first row that is recognised as a header, with what it was recognised as."""
@@ -78,8 +84,7 @@ def open_source(source: Any, headers: Headers, encoding: str | None = None, shee
     if not data.strip():
         raise InputError(f"{origin} is empty")
     if JSON_START.match(data):
-        document = _parse_json(data, origin)
-        return Source(origin, [_python_grid(document, headers, origin)], document)
+        return Source(origin, document=_parse_json(data, origin), headers=headers)
     return Source(origin, text_grids(data, origin))
 
 
@@ -144,7 +149,7 @@ def _parse_json(data: bytes, origin: str) -> Any:
 
 def _python_grid(data: Any, headers: Headers, origin: str) -> Grid:
     if hasattr(data, "items") and not hasattr(data, "columns"):
-        return _mapping_grid(dict(data.items()), headers, origin)
+        return _mapping_grid(list(data.items()), headers, origin)
     if hasattr(data, "__arrow_c_stream__") and not hasattr(data, "to_list"):
         try:
             return ArrowGrid(pa.table(data), origin)
@@ -159,6 +164,9 @@ def _python_grid(data: Any, headers: Headers, origin: str) -> Grid:
         keys = list(dict.fromkeys(chain.from_iterable(rows)))
         return named_rows(keys, ([row.get(key) for key in keys] for row in rows), origin, "item")  # type: ignore[attr-defined]
     cells = [list(row) for row in rows]
+    fields = getattr(rows[0], "_fields", ()) if rows else ()
+    if {"amount", "balance", "value"} & set(fields):
+        return named_rows(fields, cells, origin)
     width = len(cells[0]) if cells else max(headers)
     for number, row in enumerate(cells, 1):
         if len(row) != width or width not in headers:
@@ -167,14 +175,22 @@ def _python_grid(data: Any, headers: Headers, origin: str) -> Grid:
     return named_rows(headers[width], cells, origin)
 
 
-def _mapping_grid(data: dict[Any, Any], headers: Headers, origin: str) -> Grid:
-    """Names with numbers, named columns, or a wrapper around one list of records."""
-    lists = [value for value in data.values() if isinstance(value, list)]
-    records = [value for value in lists if value and isinstance(value[0], Mapping)]
-    if isinstance(data.get("payments"), list):  # a result, as `--json` prints it
-        return _python_grid(data["payments"], headers, origin)
-    if len(records) == 1:
-        return _python_grid(records[0], headers, origin)
-    if data and len(lists) == len(data):
-        return named_rows(data, zip_longest(*lists), origin)
-    return named_rows(headers.get(2, ("name", "value")), data.items(), origin, "item")
+def _mapping_grid(items: list[tuple[Any, Any]], headers: Headers, origin: str) -> Grid:
+    """Names with numbers, named columns, or a wrapper around one list of records. A pandas Series may repeat a key."""
+    keys, values = [key for key, _ in items], [value for _, value in items]
+    lists = {key: value for key, value in items if isinstance(value, list)}
+    records = [key for key, value in lists.items() if value and isinstance(value[0], Mapping)]
+    if "payments" in lists and ("payment_count" in keys or len(lists) == 1):  # a result, as `--json` prints it
+        records = ["payments"]
+    if len(records) > 1:
+        raise InputError(f"{origin} has the lists {' and '.join(map(repr, records[:2]))}: keep only one")
+    if records:
+        return _python_grid(lists[records[0]], headers, origin)
+    if items and len(lists) == len(items):
+        return named_rows(keys, zip_longest(*values), origin)
+    if items and all(isinstance(value, Mapping) for value in values):  # columns by row label, as pandas writes them
+        labels = dict.fromkeys(chain.from_iterable(values))
+        return named_rows(["", *keys], ([label, *(value.get(label) for value in values)] for label in labels), origin)
+    if items and all(isinstance(key, tuple) for key in keys):
+        return _python_grid([(*key, value) for key, value in items], headers, origin)
+    return named_rows(headers.get(2, ("name", "value")), items, origin, "item")

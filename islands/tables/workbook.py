@@ -5,7 +5,6 @@ import logging
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -14,7 +13,8 @@ import openpyxl
 from openpyxl.utils.escape import unescape
 
 from islands.errors import InputError
-from islands.tables.cells import RowGrid, displayed, text_of
+from islands.tables.cells import Number, RowGrid, displayed, text_of
+from islands.tables.numbers import looks_numeric
 from islands.tables.table import Grid, quoted
 
 log = logging.getLogger("islands")
@@ -57,14 +57,15 @@ def _read(data: bytes, origin: str, chosen: str | None, uncomputed: bool) -> lis
     return grids
 
 
-def _rows(sheet: Any, formulas: Any, origin: str) -> Iterator[list[str]]:
+def _rows(sheet: Any, formulas: Any, origin: str) -> list[list[str]]:
     """A formula that was never computed has no value, and must not pass for an empty cell."""
     missing = set()
     if formulas is not None:
         formulas.reset_dimensions()
         missing = {(cell.row, cell.column) for row in formulas.rows for cell in row if cell.data_type == "f"}
     sheet.reset_dimensions()  # some programs state them wrongly
-    rounded = 0
+    rows: list[list[str]] = []
+    rounded, signs = 0, {}
     for row in sheet.rows:
         texts = []
         for cell in row:
@@ -74,13 +75,19 @@ def _rows(sheet: Any, formulas: Any, origin: str) -> Iterator[list[str]]:
             elif type(cell.value) in (int, float):
                 texts.append(_number(cell.value, cell.number_format))
                 rounded += Decimal(texts[-1]) != Decimal(text_of(cell.value))
+                if sign := _currency(cell.number_format):
+                    signs[len(rows), len(texts) - 1] = sign
             else:
                 texts.append(unescape(cell.value) if isinstance(cell.value, str) else text_of(cell.value))
         while texts and not texts[-1]:
             texts.pop()
-        yield texts
+        rows.append(texts)
+    if len(set(signs.values())) > 1:  # one sign throughout is only a style
+        for (row, column), sign in signs.items():
+            rows[row][column] = Number(f"{rows[row][column]} {sign}")
     if rounded:
         log.info("%s: %s numbers have more decimals than they show, and were read as shown.", origin, f"{rounded:,}")
+    return rows
 
 
 def _number(value: float, style: str) -> str:
@@ -88,6 +95,14 @@ def _number(value: float, style: str) -> str:
         return f"{value:0{len(style)}}"
     decimals = _decimals(style)
     return text_of(value) if decimals is None else displayed(str(value), decimals)
+
+
+@cache
+def _currency(style: str) -> str:
+    """The sign in a number format, as in `[$€-407]`, `"kr"` or a bare `$`."""
+    pieces = re.findall(r'\[\$([^\]-]*)[^\]]*\]|"([^"]*)"|\[[^\]]*\]|[_*].|([^\w\s])', style.split(";")[0])
+    signs = (sign for piece in pieces if (sign := "".join(piece).strip()) and sign not in "-+(),.")
+    return next((sign for sign in signs if looks_numeric(f"1 {sign}")), "")
 
 
 @cache

@@ -156,3 +156,9 @@ def test_currencies_resume_in_one_run_directory():
     assert resumed.payments == whole.payments
     assert {payment.currency for payment in resumed.payments} == {"EUR", "JPY"}
     assert resumed.explain("E1") == whole.explain("E1")
+
+
+def test_a_plan_that_a_spreadsheet_saved_again():
+    saved("from,to,amount\nP,Q,1200\n"), saved("payer;payee;amount\nP;Q;1.200\n", "plan.csv")
+    assert "--decimal-mark" in refusal("verify", "ledger.csv", "plan.csv")
+    assert "in 1 payment." in run("verify", "ledger.csv", "plan.csv", "--decimal-mark", ",").stdout

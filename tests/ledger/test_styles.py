@@ -146,3 +146,25 @@ def test_shares_sum_to_zero_and_are_within_a_cent(seed):
     balances = balances_of(saved("\n".join(lines)))
     assert sum(balances.values()) == 0
     assert all(abs(balances.get(name, 0) - exact[name]) < Fraction(1, 100) for name in exact)
+
+
+def test_currencies_in_cell_formats_are_kept_apart():
+    book = openpyxl.load_workbook(workbook([HEADER, ["P", "Q", 10], ["Q", "P", 10]], style="[$€-407] #,##0.00"))
+    assert balances_of("ledger.xlsx") == {}
+    book["s1"]["D5"].number_format = '_-"£"* #,##0.00_-;\\-"£"* #,##0.00_-'
+    book.save("ledger.xlsx")
+    assert balances_of("ledger.xlsx") == expect("EUR", P=-10, Q=10) | expect("GBP", P=10, Q=-10)
+
+
+def test_what_pandas_makes_of_a_ledger():
+    frame = pd.DataFrame({"creditor": ["Q", "Q"], "debtor": ["P", "P"], "amount": [5, 3]})
+    for ledger in (
+        frame.itertuples(index=False),
+        frame.to_dict(),
+        frame.groupby(["debtor", "creditor"]).amount.sum(),
+        pd.Series([-5, 5, -3, 3], index=list("PQPQ")),
+        pd.DataFrame({"balance": [-8, 8]}, index=list("PQ")),
+    ):
+        assert balances_of(ledger) == expect(P=-8, Q=8)
+    with pytest.raises(InputError, match="'creditor' is empty"):
+        balances_of([("P", pd.NA, 1)])

@@ -42,6 +42,13 @@ def test_numbers_as_people_list_them(text, named):
     assert result["names"] == ([["b"], ["c", "a"]] if named else None)
 
 
+@pytest.mark.parametrize(
+    "text", [",0\n0,8\n1,7\n", "Number,Minutes\n1,8\n2,7\n", "cost,invoice\n8,INV1\n7,INV2\n", "a,8\nb,7\n,15\n"]
+)
+def test_the_column_of_values_is_found(text):
+    assert answer("piles", saved(text), "--piles", 1)["piles"] == [[8, 7]]
+
+
 def test_piles_that_cannot_be_equal():
     result = islands.piles([10, 1, 1], 3)
     assert (result.deviation, result.lower_bound, result.piles) == (12, 12, [[10], [1], [1]])
@@ -80,6 +87,10 @@ def test_p2_ends_by_its_own_rule():
         ("1\n2\nthree\n", "piles --piles 2", "line 3: 'three'"),
         ("n/a\n1\n2\n", "piles --piles 2", "line 1: 'n/a'"),
         ("name,weight\na,heavy\nb,2\n", "piles --piles 1", "line 2: 'heavy'"),
+        ("100,200,300\n", "piles --piles 1", "a line of its own"),
+        ("id,number,total\na,1001,50\n", "piles --piles 1", "several columns"),
+        ("name,amount,currency\na,1,EUR\nb,2,JPY\n", "piles --piles 1", "several currencies"),
+        ("400,50\n600\n", "subset-sum --target 1.000", "'1.000'"),
         ("1\n-2\n", "piles --piles 2", "line 2: '-2' is negative"),
         ("1,500\n2,250\n", "piles --piles 2", "--decimal-mark"),
         ("value\n", "piles --piles 1", "no numbers"),
@@ -101,7 +112,8 @@ def test_bad_numbers(text, flags, cause):
         (ARCS, "node,supply\nS,-10\nT,10\n", "cannot be routed: no arcs bring enough to 'S'"),
         (ARCS, "node,supply\nS,10\nT,-9\n", "add up to 1"),
         ("from,to,unit_cost,capacity\nS,T,1,5\n", NODES, "not supported"),
-        ("from,to,cost\nS,T,1\n", NODES, "no cost"),
+        ("from,to,cost,fixed_cost\nS,T,1,5\n", NODES, "'cost' is no cost that is known"),
+        ("from,to,unit_cost\nS,T,\n", NODES, "has no cost"),
     ],
 )
 def test_bad_networks(arcs, nodes, cause):

@@ -39,6 +39,9 @@ def read(table: Table, reading: Reading) -> Entries:
     if labelled.any():
         sums = [amounts.units[~labelled & (currencies.of == index)].sum() for index in range(len(currencies.names))]
         totals = labelled & (amounts.units == np.array(sums, object)[currencies.of])
+        if labelled[-1] and not totals[-1] and amounts.units[currencies.of == currencies.of[-1]].sum():
+            log.warning("%s: this total is not the sum of the rows above, and was skipped.", table.where(-1))
+            totals[-1] = True
         table, amounts, currencies = table.keep(~totals), amounts.take(~totals), currencies.take(~totals)
     names, (entities,) = read_names(table, [name])
     _, first = np.unique(entities.astype(np.int64) * len(currencies.names) + currencies.of, return_index=True)

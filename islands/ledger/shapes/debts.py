@@ -30,5 +30,5 @@ def read(table: Table, reading: Reading) -> Entries:
     *parties, amount = _columns(table.header, reading)
     table, amounts, currencies = read_amounts(table, parties, amount, reading)
     names, (debtors, creditors) = read_names(table, parties)
-    note = " owes ".join(quoted(table.header[party]) for party in parties)
+    note = " owes ".join(quoted(table.header[party]) for party in parties) + f" the {quoted(table.header[amount])}"
     return written(names, debtors, creditors, amounts, currencies)._replace(note=note)

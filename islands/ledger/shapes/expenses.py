@@ -13,8 +13,8 @@ from islands.ledger.columns import amount_column, currency_column
 from islands.ledger.entries import Currencies, Entries
 from islands.ledger.extras import is_total
 from islands.ledger.reading import Reading
+from islands.ledger.sharers import read_lists
 from islands.ledger.shares import Shares
-from islands.tables.cells import ITEM_END
 from islands.tables.names import check_names, clean, spelt_as
 from islands.tables.numbers import Numbers, looks_numeric, read_numbers
 from islands.tables.table import Column, Preview, Table, find_column, heading, quoted
@@ -22,14 +22,16 @@ from islands.tables.table import Column, Preview, Table, find_column, heading, q
 MEANING = "the payer is owed"
 PAYER = ("paid by", "who paid", "payer name", "bezahlt von", "payé par", "pagado por")
 SHARERS = ("paid for", "split between", "split among", "shared with", "shared by", "participants", "for whom", "for")
-EVERYONE = ("all", "everyone", "everybody")
 # Headings of columns that may hold numbers but are not people.
 DETAILS = re.compile(
     r"|date|datum|day|month|year|time|id|no|nr|number|index|ref|reference|description|expense|item|what|title|category"
     r"|notes?|comments?|receipt|invoice|qty|quantity|count|people|shares|per person|each|rate|tax|tip|price|cost"
+    r"|vat|gst|fees?|discount|nights|days|hours|km|miles|paid|settled|reimbursed|approved|done|status|type|currency"
     r"|.* (id|no|nr|number|date|rate|amount|total)|unnamed \d+"
 )
-YES, NO = r"(?i)^(x|y|yes|true|✓|✔)$", r"(?i)^(n|no|false)$"
+SPOILT = re.compile(r"#[A-Z]|\d+/\d+$|[^\x00-\x7f]$")  # meant as a weight, so its column must not be passed over
+UNEQUAL = ("split amounts", "shares", "weights")
+YES, NO = r"(?i)^(x|y|yes|true|✓|✔|✅)$", r"(?i)^(n|no|false)$"
 
 Weights = list[tuple[str, int]]
 
@@ -51,7 +53,11 @@ def read(table: Table, reading: Reading) -> Entries:
     payers = read_payers(table, payer)
     people = _people(table, {payer, amount, currency_column(table.header, reading)}, set(payers))
     listed = find_column(table.header, SHARERS)
-    if listed is not None and not any(clean(table.header[person]) in payers for person in people):
+    named = set(payers) if listed is None else {*payers, *re.split(r" ?[,;|] ?", ",".join(set(table.texts(listed))))}
+    if listed is not None and not any(_person(table, person) in named for person in people):
+        if (unequal := find_column(table.header, UNEQUAL)) is not None and not table.blank(unequal).all():
+            title = quoted(table.header[unequal])
+            raise InputError(f"{table.origin} has shares in column {title}: give each person a column of weights")
         lists = read_lists(table, listed, set(payers))
         weights: Iterator[Weights] = ([(name, 1) for name in names] for names in lists)
         return share_out(table, payers, amounts, currencies, weights, f"equal shares by {quoted(table.header[listed])}")
@@ -59,7 +65,7 @@ def read(table: Table, reading: Reading) -> Entries:
         raise InputError(
             f"{table.origin} does not say who shares: add a column 'for', or one of weights for each person"
         )
-    names = [clean(table.header[person]) for person in people]
+    names = [_person(table, person) for person in people]
     if len({name.casefold() for name in names}) == len(names):
         names = spelt_as(names, payers)
         payers = spelt_as(payers, names)
@@ -84,50 +90,19 @@ def share_out(
     return shares.entries(note)
 
 
-def read_lists(table: Table, column: int, payers: Collection[str]) -> list[list[str]]:
-    """The names in each cell. "Everyone" is all who are named anywhere in the file."""
-    texts = table.texts(column)
-    split = {text: _split(text, payers) for text in set(texts)}
-    known = {*payers, *(name for names in split.values() for name in names)}
-    for text, names in split.items():
-        split[text] = [part for name in names for part in ([name] if name in payers else _joined(name, known))]
-    everyone = [text for text in split if text.casefold() in EVERYONE and text not in payers]
-    named = sorted({*payers, *(name for text, names in split.items() if text not in everyone for name in names)})
-    split |= dict.fromkeys(everyone, named)
-    for row, text in enumerate(texts):
-        if len(set(split[text])) < len(split[text]):
-            raise table.refusal(row, f"{quoted(text)} names someone twice: name each once")
-    return [split[text] for text in texts]
-
-
-def _split(text: str, payers: Collection[str]) -> list[str]:
-    if clean(text) in payers:
-        return [clean(text)]
-    separator = next((mark for mark in (ITEM_END, ";", "|", "\n") if mark in text), ",")
-    names: list[str] = []
-    for name in filter(None, map(clean, text.split(separator))):
-        if names and f"{names[-1]}, {name}" in payers:
-            names[-1] += f", {name}"
-        else:
-            names.append(name)
-    return names
-
-
-def _joined(name: str, known: Collection[str]) -> list[str]:
-    """`A and B` is two names only if both also stand alone."""
-    parts = re.split(r" and | ?[&+/] ?", name)
-    return parts if all(part in known for part in parts) else [name]
+def _person(table: Table, column: int) -> str:
+    return re.sub(r"(?i)(?<=\S)(['’]s)?[ _](share|weight)s?$", "", clean(table.header[column]))
 
 
 def _people(table: Table, taken: Collection[int | None], payers: Collection[str]) -> list[int]:
     def is_person(column: int) -> bool:
         title = table.header[column]
-        if clean(title) in payers:
+        if _person(table, column) in payers:
             return True
         if DETAILS.fullmatch(heading(title)) or is_total(title):
             return False
         cells = [cell for cell in pc.unique(table.columns[column].cells).to_pylist() if cell]
-        return any(looks_numeric(cell.rstrip("%")) or re.match(YES, cell) for cell in cells)
+        return any(looks_numeric(cell.rstrip("%")) or re.match(YES, cell) or SPOILT.match(cell) for cell in cells)
 
     return [column for column in range(len(table.header)) if column not in taken and is_person(column)]
 

@@ -5,7 +5,8 @@ from dataclasses import replace
 from islands.ledger.amounts import read_amounts
 from islands.ledger.entries import Entries
 from islands.ledger.reading import Reading
-from islands.ledger.shapes.expenses import read_lists, read_payers, share_out
+from islands.ledger.shapes.expenses import read_payers, share_out
+from islands.ledger.sharers import read_lists
 from islands.tables.numbers import read_numbers
 from islands.tables.table import Preview, Table, heading, quoted
 
