@@ -46,10 +46,10 @@ def payments(median: int, seed: int, budgets: Sequence[int], variant: Mapping[st
     return counts
 
 
-def _runs(pool: ProcessPoolExecutor, seeds: int, budgets: Sequence[int], variant: Mapping[str, Any]) -> np.ndarray:
+def _runs(pool: ProcessPoolExecutor, seeds: range, budgets: Sequence[int], variant: Mapping[str, Any]) -> np.ndarray:
     """Payments by budget, ledger and seed."""
-    runs = [pool.submit(payments, *run, budgets, variant) for run in product(MEDIANS, range(1, seeds + 1))]
-    return np.array([run.result() for run in runs]).T.reshape(len(budgets), len(MEDIANS), seeds)
+    runs = [pool.submit(payments, *run, budgets, variant) for run in product(MEDIANS, seeds)]
+    return np.array([run.result() for run in runs]).T.reshape(len(budgets), len(MEDIANS), len(seeds))
 
 
 def _p_value(differences: np.ndarray) -> str | None:
@@ -59,16 +59,16 @@ def _p_value(differences: np.ndarray) -> str | None:
     return f"{wilcoxon(differences, alternative='greater', method=PermutationMethod(rng=1)).pvalue:.3f}"
 
 
-def compare(seeds: int = 10, budgets: Sequence[int] = (400, 2000)) -> None:
+def compare(seeds: range = range(1, 11), budgets: Sequence[int] = (400, 2000), variants: int = len(VARIANTS)) -> None:
     heading(
         "Migration",
-        f"Mean payments over {seeds} seeds, by the ledger's median. Better and worse count the runs against the "
+        f"Mean payments over seeds {seeds[0]} to {seeds[-1]}, by the ledger's median. Better and worse count the runs against the "
         "default's with the same ledger and seed; p is the one-sided Wilcoxon signed-rank test that the default wins.",
     )
 
     def rows(pool: ProcessPoolExecutor) -> Any:
         default = None
-        for name, variant in VARIANTS.items():
+        for name, variant in list(VARIANTS.items())[:variants]:
             counts = _runs(pool, seeds, budgets, variant)
             default = counts if default is None else default
             for budget, ours, theirs in zip(budgets, default, counts, strict=True):
@@ -83,11 +83,12 @@ def compare(seeds: int = 10, budgets: Sequence[int] = (400, 2000)) -> None:
 def long_runs(seeds: int = 2, budgets: Sequence[int] = (500, 5000, 50_000)) -> None:
     heading("Long runs", f"Payments with the default settings, for seeds 1 to {seeds}.")
     with ProcessPoolExecutor() as pool:
-        counts = _runs(pool, seeds, budgets, {})
+        counts = _runs(pool, range(1, seeds + 1), budgets, {})
     rows = ([budget, *(", ".join(map(str, runs)) for runs in row)] for budget, row in zip(budgets, counts, strict=True))
     table(["Generations", *MEDIANS], rows)
 
 
 def main() -> None:
     compare()
+    compare(range(11, 41), [400], variants=2)  # fresh seeds, where ten are too few to tell
     long_runs()

@@ -1,5 +1,6 @@
 """Be connected to Ray: the caller's own session, an existing cluster, or a private local one."""
 
+import gc
 import logging
 import os
 import socket
@@ -100,7 +101,7 @@ def _connect(stack: ExitStack, address: str) -> None:
 
     # Ray prints the cluster's troubles on standard output, where the result goes, and has no switch for it.
     stack.enter_context(_patched("ray._private.worker", print_to_stdstream=lambda data, **_: log.debug("%s", data)))
-    stack.callback(ray.shutdown)
+    stack.callback(_shut_down)
     logger = logging.getLogger("ray")
     stack.callback(logger.setLevel, logger.level)
     try:
@@ -116,6 +117,19 @@ def _connect(stack: ExitStack, address: str) -> None:
         raise ClusterError(f"the cluster at {address} needs the right token: {TOKEN_ADVICE}") from error
     except Exception as error:
         raise ClusterError(f"cannot join the Ray cluster at {address}: {_cause(error)}") from error
+
+
+def _shut_down() -> None:
+    """Ray ends the process if another thread frees one of its references meanwhile, as a garbage collection would."""
+    import ray
+
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        ray.shutdown()
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _cause(error: Exception) -> str:

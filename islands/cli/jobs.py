@@ -2,6 +2,7 @@
 
 import copy
 import json
+import os
 import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -147,7 +148,9 @@ def submitted() -> None:
     try:
         from islands import parcel
 
-        search(partial(parcel.unpack, Path.cwd()), {}, resuming=parcel.is_resumption(Path.cwd()))
+        folder = Path.cwd()
+        os.chdir(folder.anchor)  # another node on this machine may replace the job's folder while it runs
+        search(partial(parcel.unpack, folder), {}, resuming=parcel.is_resumption(folder))
     except ModuleNotFoundError as error:
         raise IslandsError(f"the cluster lacks {error.name}: install it there, or leave out --preinstalled") from error
 

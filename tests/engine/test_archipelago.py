@@ -33,7 +33,7 @@ def test_the_seed_and_migration_matter():
 
 
 def test_history_counts_migrants_and_operators():
-    cost = run(generations=71, run_dir="run")["a"][1]
+    cost = run(generations=71, topology="ring", run_dir="run")["a"][1]
     history = History.from_json(read_checkpoint("run").parts["a"].record["history"])
     assert {ends: route.sent for ends, route in history.routes.items()} == {(i, (i + 1) % 4): 20 for i in range(4)}
     assert all(route.improved <= route.accepted <= route.sent for route in history.routes.values())
