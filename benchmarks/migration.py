@@ -20,7 +20,6 @@ MEDIANS = (3_000, 300_000, 3_000_000)
 VARIANTS: dict[str, dict[str, Any]] = {
     "Default: complete": {},
     "Isolated islands": {"topology": "none"},
-    "No crossover": {"options": {"crossover": False}},
     "Uniform choice": {"options": {"adaptive": False}},
     "Ring": {"topology": "ring"},
     "Torus": {"topology": "torus"},

@@ -34,7 +34,7 @@ def test_the_order_of_the_input_does_not_matter():
     assert first.population.members.tolist() == second.population.members.tolist()
 
 
-def test_crossover_takes_the_better_side_of_each_region():
+def test_an_overlay_takes_the_better_side_of_each_region():
     first, second = np.array([[0, 0, 2, 2, 4, 4, 4, 4, 8, 8, 10, 10], [0, 0, 0, 0, 4, 5, 4, 5, 8, 9, 8, 9]], np.int32)
     assert partition.overlay(first, second).tolist() == [0, 0, 2, 2, 4, 5, 4, 5, 8, 8, 10, 10]
 

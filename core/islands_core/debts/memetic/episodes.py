@@ -10,7 +10,7 @@ from islands_core.debts.memetic.breeding import closed, opened, ruined
 from islands_core.debts.memetic.climate import Weather
 from islands_core.debts.memetic.packing import FREE
 from islands_core.debts.memetic.ranking import Ranking
-from islands_core.debts.partition import is_zero_sum, overlay
+from islands_core.debts.partition import is_zero_sum
 from islands_core.problem import Island
 from islands_core.rng import below, uniform
 
@@ -26,8 +26,7 @@ OPERATORS = {
     "reheat": Operator((0.2, 0.7), 1.0, 0.7),
     "ruin": Operator((0.0, 0.0), 1.0, 0.25),
 }
-RESTART, REHEAT, RUIN, CROSSOVER = range(4)  # crossover takes no episode of its own: every child undergoes it
-CREDITED = (*OPERATORS, "crossover")
+RESTART, REHEAT, RUIN = range(len(OPERATORS))
 OPENING = (25, 75)  # the first episodes start afresh: a rough plan at once, and a good one soon
 # The usual episode lasts this share of the generations so far, within limits: the last gains need slow cooling.
 GROWTH, SHORTEST, LONGEST = 0.03, 100, 400
@@ -50,7 +49,7 @@ def new_state(index: int, entities: int, kinds: int) -> Arrays:
         "urgency": np.zeros(kinds),
         "move_earnings": np.zeros((2, MOST_MOVES)),
         "operator_earnings": np.ones(len(OPERATORS)),
-        "credit": np.zeros(len(CREDITED), np.int64),
+        "credit": np.zeros(len(OPERATORS), np.int64),
     }
 
 
@@ -73,8 +72,8 @@ def _is_amount(values: Array) -> bool:
 
 
 class Episodes:
-    def __init__(self, ranking: Ranking, annealer: Annealer, island: Island, crossover: bool) -> None:
-        self.ranking, self.annealer, self.island, self.crossover = ranking, annealer, island, crossover
+    def __init__(self, ranking: Ranking, annealer: Annealer, island: Island) -> None:
+        self.ranking, self.annealer, self.island = ranking, annealer, island
         self.population, self.rng, self.state = island.population, island.population.rng, island.extra
         self.packing, self.episode = self.state["packing"], self.state["episode"]
         self.weather = Weather(annealer.survey, int(self.episode[INDEX]))
@@ -92,7 +91,7 @@ class Episodes:
         if progress == 1:
             self._offer(generation + 1)
         elif self.ranking.ungrouped - groups < self.population.best_cost[0]:
-            self._note_record(closed(self.packing), generation + 1, self.episode[OPERATOR])
+            self._note_record(closed(self.packing), generation + 1)
 
     def _keep_peak(self, draining: bool, progress: float) -> None:
         """The pool is drained from the best packing that annealing met, which is seldom its last."""
@@ -134,16 +133,11 @@ class Episodes:
         if self.episode[NUMBER] > len(OPENING):
             leads = score(child) < min(map(score, members))
             earnings[operator] = MEMORY * earnings[operator] + leads / list(OPERATORS.values())[operator].length
-        self._note_record(child, generation, operator)
-        for mate in members if self.crossover else ():
-            crossed = overlay(child, mate)
-            if score(crossed) < min(score(child), score(mate)):
-                child = crossed
-                self._note_record(child, generation, CROSSOVER)
+        self._note_record(child, generation)
         self.ranking.admit(self.population, child)
 
-    def _note_record(self, partition: Array, generation: int, operator: int) -> None:
+    def _note_record(self, partition: Array, generation: int) -> None:
         population, cost = self.population, self.ranking.cost(partition)
         if cost < population.best_cost[0]:
             population.best[:], population.best_cost[0], population.best_generation[0] = partition, cost, generation
-            self.state["credit"][operator] += 1
+            self.state["credit"][self.episode[OPERATOR]] += 1

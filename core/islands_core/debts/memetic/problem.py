@@ -14,7 +14,7 @@ from islands_core.debts.exact import solve_reduced
 from islands_core.debts.greedy import largest_first
 from islands_core.debts.memetic.annealer import WORK, Annealer, generation_work
 from islands_core.debts.memetic.climate import Weather
-from islands_core.debts.memetic.episodes import CREDITED, Episodes, check_state, new_state
+from islands_core.debts.memetic.episodes import OPERATORS, Episodes, check_state, new_state
 from islands_core.debts.memetic.ranking import Ranking
 from islands_core.debts.memetic.survey import Survey, survey
 from islands_core.debts.problem import DebtProblem
@@ -22,7 +22,7 @@ from islands_core.debts.reduction import reduce
 from islands_core.debts.zero_sets import Kinds, sets_by_size
 from islands_core.problem import BoundStep, Cancelled, Defaults, Island, Presolved
 
-OPTIONS = {"crossover": True, "adaptive": True}  # for experiments: the search needs no tuning
+OPTIONS = {"adaptive": True}  # for the benchmarks: the search needs no tuning
 MOST_SETS = 2_000_000
 MOST_LISTING_STEPS = 250_000_000  # sets of five among 1,100 distinct balances: under a second
 STALL = 20_000  # generations at 1,000 entities
@@ -33,7 +33,7 @@ LP_DUE = 2_000  # by this generation, the search has taken about as long as the 
 class MemeticProblem(DebtProblem):
     """A member is a partition of the reduced balances, each group labelled by its first entity."""
 
-    operators = CREDITED
+    operators = tuple(OPERATORS)
 
     def __init__(self, balances: Array, options: Mapping[str, Any], start: Array | None = None) -> None:
         for name, value in options.items():
@@ -111,7 +111,7 @@ class MemeticProblem(DebtProblem):
         if not len(self._balances):
             return
         self._annealer = self._annealer or Annealer(self._surveyed(), self._options["adaptive"])
-        episodes = Episodes(self._ranking, self._annealer, island, self._options["crossover"])
+        episodes = Episodes(self._ranking, self._annealer, island)
         for generation in range(done, done + count):
             episodes.advance(generation)
 
