@@ -61,8 +61,9 @@ def _p_value(differences: np.ndarray) -> str | None:
 def compare(seeds: range = range(1, 11), budgets: Sequence[int] = (400, 2000), variants: int = len(VARIANTS)) -> None:
     heading(
         "Migration",
-        f"Mean payments over seeds {seeds[0]} to {seeds[-1]}, by the ledger's median. Better and worse count the runs against the "
-        "default's with the same ledger and seed; p is the one-sided Wilcoxon signed-rank test that the default wins.",
+        f"Mean payments over seeds {seeds[0]} to {seeds[-1]}, by the ledger's median. Better and worse count the "
+        "runs against the default's with the same ledger and seed; p is the one-sided Wilcoxon signed-rank test that "
+        "the default wins.",
     )
 
     def rows(pool: ProcessPoolExecutor) -> Any:
