@@ -21,8 +21,9 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "Default: complete": {},
     "Isolated islands": {"topology": "none"},
     "Uniform choice": {"options": {"adaptive": False}},
-    "Ring": {"topology": "ring"},
-    "Torus": {"topology": "torus"},
+    # These migrate twice as often, since news takes them more than one step.
+    "Ring": {"topology": "ring", "migrate_every": 50},
+    "Torus": {"topology": "torus", "migrate_every": 50},
     "One population": {"islands": 1, "population": 24},
 }
 

@@ -125,7 +125,8 @@ def _take_apart(cells: _Cells) -> tuple[pa.Array, Array, Array, list[str], Array
     advice = "is not a number: write it in digits, such as 12.50"
     if _matches(texts, "[０-９]").any():
         texts = pa.array([text.translate(NARROW) for text in texts.to_pylist()], pa.string())
-    texts = pc.replace_substring_regex(texts, rf"([0-9])[.,][{MINUS}]+", r"\1")  # 12,- is twelve, and not negative
+    if _matches(texts, no_cents := rf"([0-9])[.,][{MINUS}]+").any():  # 12,- is twelve, and not negative
+        texts = pc.replace_substring_regex(texts, no_cents, r"\1")
     parts = pc.extract_regex(texts, PARTS)
     cells.refuse(flags(parts.is_null()), advice)
     before, digits, exponents, after = parts.flatten()
@@ -140,7 +141,9 @@ def _take_apart(cells: _Cells) -> tuple[pa.Array, Array, Array, list[str], Array
     cells.refuse(np.abs(powers) > MAX_EXPONENT, f"has an exponent beyond ±{MAX_EXPONENT}, which is the limit")
     distinct = sorted(set(marks))
     mark_of = np.array([distinct.index(mark) for mark in marks])[which]
-    return pc.replace_substring_regex(digits, f"[{GAPS}]", " "), powers.astype(np.int32), negative, distinct, mark_of
+    if _matches(digits, f"[{GAPS}]").any():
+        digits = pc.replace_substring_regex(digits, f"[{GAPS}]", " ")
+    return digits, powers.astype(np.int32), negative, distinct, mark_of
 
 
 def _decoration(before: str, after: str) -> tuple[bool, str] | None:

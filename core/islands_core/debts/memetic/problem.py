@@ -50,7 +50,7 @@ class MemeticProblem(DebtProblem):
             self._first = partition.overlay(self._reduction.shrink(start), self._first)
         size = len(self._balances)
         stall = STALL * min(1.0, max(0.2, size / 1000)) * WORK / generation_work(size)
-        self.defaults = Defaults(population=6, migrate_every=50, migrants=1, stall=max(LEAST_STALL, int(stall)))
+        self.defaults = Defaults(population=6, migrate_every=100, migrants=1, stall=max(LEAST_STALL, int(stall)))
         self._survey: Survey | None = None
         self._forget()
 

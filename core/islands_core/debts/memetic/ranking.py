@@ -37,6 +37,8 @@ class Ranking:
     def admit(self, population: Population, newcomer: Array) -> bool:
         """It replaces the nearest member if that is close, and else the worst; never a better or an equal partition."""
         members = population.members
+        if (members == newcomer).all(axis=1).any():  # as most migrants are, and far quicker to see than by distance
+            return False
         distances = np.array([partition.distance(self.balances, newcomer, member) for member in members])
         rival = int(distances.argmin() if distances.min() < NICHE else self.order(members)[-1])
         if not distances.min() or self.score(newcomer) > self.score(members[rival]):
