@@ -21,9 +21,8 @@ VARIANTS: dict[str, dict[str, Any]] = {
     "Default: complete": {},
     "Isolated islands": {"topology": "none"},
     "Uniform choice": {"options": {"adaptive": False}},
-    # These migrate twice as often, since news takes them more than one step.
-    "Ring": {"topology": "ring", "migrate_every": 50},
-    "Torus": {"topology": "torus", "migrate_every": 50},
+    "Ring": {"topology": "ring"},
+    "Torus": {"topology": "torus"},
     "One population": {"islands": 1, "population": 24},
 }
 
@@ -59,7 +58,9 @@ def _p_value(differences: np.ndarray) -> str | None:
     return f"{wilcoxon(differences, alternative='greater', method=PermutationMethod(rng=1)).pvalue:.3f}"
 
 
-def compare(seeds: range = range(1, 11), budgets: Sequence[int] = (400, 2000), variants: int = len(VARIANTS)) -> None:
+def compare(
+    seeds: range = range(1, 11), budgets: Sequence[int] = (400, 2000), variants: int = len(VARIANTS), **settings: Any
+) -> None:
     heading(
         "Migration",
         f"Mean payments over seeds {seeds[0]} to {seeds[-1]}, by the ledger's median. Better and worse count the "
@@ -70,7 +71,7 @@ def compare(seeds: range = range(1, 11), budgets: Sequence[int] = (400, 2000), v
     def rows(pool: ProcessPoolExecutor) -> Any:
         default = None
         for name, variant in list(VARIANTS.items())[:variants]:
-            counts = _runs(pool, seeds, budgets, variant)
+            counts = _runs(pool, seeds, budgets, variant | settings)
             default = counts if default is None else default
             for budget, ours, theirs in zip(budgets, default, counts, strict=True):
                 excess = (theirs - ours).ravel()
@@ -90,6 +91,6 @@ def long_runs(seeds: int = 2, budgets: Sequence[int] = (500, 5000, 50_000)) -> N
 
 
 def main() -> None:
-    compare()
+    compare(migrate_every=50)  # twice in an episode, so that news gets round a ring or a torus in time
     compare(range(11, 41), [400], variants=2)  # fresh seeds, where ten are too few to tell
     long_runs()

@@ -101,13 +101,29 @@ def _draft_splits(own: Decoded, mate: Decoded, draft: Draft) -> int:
             draft.loose[loose] = start
             loose += ONE
     if splits:
-        for start in draft.loose[:loose]:
-            for position in range(unsigned(start), unsigned(mate.ends[start])):
-                host = start_of[theirs[position]]
-                if from_left[host]:
-                    draft.from_right[host] += ONE
-                    draft.genes[unsigned(own.ends[host]) - draft.from_right[host]] = theirs[position]
+        _draft_remainders(own, mate, signed(splits), signed(loose), draft)
     return signed(splits)
+
+
+@kernel_in_place
+def _draft_remainders(own: Decoded, mate: Decoded, splits: int, loose: int, draft: Draft) -> None:
+    """Most of these genes go to one large group. That is filled without a branch, and counted in a register."""
+    start_of, theirs, from_left, genes = own.start_of, mate.genes, draft.from_left, draft.genes
+    large = draft.split[0]
+    for start in draft.split[:splits]:
+        if own.ends[start] - start > own.ends[large] - large:
+            large = start
+    at, border = unsigned(own.ends[large]) - ONE, unsigned(large) + from_left[large] - ONE
+    at_border, from_left[large] = genes[border], 0  # once the group is full, other genes land on its border
+    for start in draft.loose[:loose]:
+        for position in range(unsigned(start), unsigned(mate.ends[start])):
+            gene = theirs[position]
+            host, genes[at] = start_of[gene], gene
+            at -= unsigned(host == large)
+            if from_left[host]:
+                draft.from_right[host] += ONE
+                genes[unsigned(own.ends[host]) - draft.from_right[host]] = gene
+    genes[border] = at_border
 
 
 @kernel_in_place
