@@ -82,7 +82,7 @@ def compare(
         table(["Variant", "Generations", *MEDIANS, "Better", "Worse", "p"], rows(pool))
 
 
-def long_runs(seeds: int = 1, budgets: Sequence[int] = (500, 5000, 50_000)) -> None:
+def long_runs(seeds: int = 1, budgets: Sequence[int] = (5000, 50_000)) -> None:
     heading("Long runs", "Payments with the default settings, for each seed from 1 on.")
     with ProcessPoolExecutor() as pool:
         counts = _runs(pool, range(1, seeds + 1), budgets, {})

@@ -4,6 +4,7 @@ import pytest
 from islands_core.debts import generators, partition
 from islands_core.debts.algorithms import debt_problem
 from islands_core.debts.greedy import greedy_payments
+from islands_core.debts.memetic import episodes
 from tests.core.searching import assert_splits_alike, evolved
 
 LEDGER = generators.ledger(150, 3000, 1).balances
@@ -60,3 +61,12 @@ def test_damaged_state_is_refused(name, value):
     island.extra[name][:] = value
     with pytest.raises(ValueError, match=r"packing|episode"):
         problem.check(island)
+
+
+def test_a_stagnant_island_starts_afresh_and_keeps_its_record(monkeypatch):
+    monkeypatch.setattr(episodes, "PATIENCE", 30)
+    monkeypatch.setattr(episodes, "LEAST_GAIN", 1e9)
+    problem = debt_problem(LEDGER, None, {})
+    before, after = (evolved(problem, generations).population for generations in (60, 61))
+    assert after.best_cost[0] == before.best_cost[0] < after.costs.min()
+    assert_splits_alike(problem, 60, 70)

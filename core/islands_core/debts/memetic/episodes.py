@@ -28,7 +28,7 @@ OPERATORS = {
 }
 RESTART, REHEAT, RUIN = range(len(OPERATORS))
 OPENING = (25, 75)  # the first episodes start afresh: a rough plan at once, and a good one soon
-# The usual episode lasts this share of the generations so far, within limits: the last gains need slow cooling.
+# The usual episode lasts this share of the era so far, within limits: the last gains need slow cooling.
 GROWTH, SHORTEST, LONGEST = 0.03, 100, 400
 ENTITIES_SERVED, MOST_STRETCH = 1000, 4  # larger ledgers get less work for each entity, so longer episodes
 EVEN_SHARE = 0.5  # of the operators' odds, which credit does not move
@@ -36,15 +36,19 @@ MEMORY = 0.9  # how much of an operator's earnings lasts one more of its episode
 URGE, URGE_MEMORY = 0.02, 0.98  # in a one-sided ledger, an entity that stays free gets cheaper, and so goes first
 PEAK_FROM = 0.2  # of an episode. Before that, its best packing would be the parent itself
 WAYWARD = 0.1  # the chance that a parent is any member, and not the best
-INDEX, OPERATOR, BEGAN, LENGTH, NUMBER = range(5)  # the places in the array "episode"
+# An era ends when the leader's score has gained less than this between two looks. All islands look at the same
+# generations and have the same leader, so they start afresh together, and no migrant brings the old line back.
+PATIENCE, LEAST_GAIN = 3000, 1.0
+INDEX, ERA, OPERATOR, BEGAN, LENGTH, NUMBER = range(6)  # the places in the array "episode"
 
 
 def new_state(index: int, entities: int, kinds: int) -> Arrays:
     return {
         "packing": np.full(entities, FREE, np.int32),
-        "episode": np.array([index, RESTART, 0, 0, 0], np.int64),
+        "episode": np.array([index, 0, RESTART, 0, 0, 0], np.int64),
         "peak": np.full(entities, FREE, np.int32),
         "peak_worth": np.zeros(1),
+        "last_score": np.full(1, np.inf),
         "heat": np.zeros(1),
         "urgency": np.zeros(kinds),
         "move_earnings": np.zeros((2, MOST_MOVES)),
@@ -77,8 +81,11 @@ class Episodes:
         self.population, self.rng, self.state = island.population, island.population.rng, island.extra
         self.packing, self.episode = self.state["packing"], self.state["episode"]
         self.weather = Weather(annealer.survey, int(self.episode[INDEX]))
+        self.stretch = np.clip(len(self.packing) / ENTITIES_SERVED, 1, MOST_STRETCH)
 
     def advance(self, generation: int) -> None:
+        if generation and generation % (PATIENCE * round(self.stretch)) == 0:
+            self._end_era_if_stagnant(generation)
         if not 0 <= generation - self.episode[BEGAN] < self.episode[LENGTH]:
             self._breed(generation)
         urgency, progress = self.state["urgency"], (generation + 1 - self.episode[BEGAN]) / self.episode[LENGTH]
@@ -92,6 +99,18 @@ class Episodes:
             self._offer(generation + 1)
         elif self.ranking.ungrouped - groups < self.population.best_cost[0]:
             self._note_record(closed(self.packing), generation + 1)
+
+    def _end_era_if_stagnant(self, generation: int) -> None:
+        """Only the island's record is kept. A line that has settled seldom gets out of its valley."""
+        population, last = self.population, self.state["last_score"]
+        score = min(map(self.ranking.score, population.members))
+        if last[0] - score >= LEAST_GAIN:
+            last[0] = score
+            return
+        population.members[:] = 0  # all in one group
+        population.costs[:] = self.ranking.cost(population.members[0])
+        self.episode[ERA:] = generation, RESTART, generation, 0, 0
+        last[0], self.state["peak_worth"][0] = np.inf, 0.0
 
     def _keep_peak(self, draining: bool, progress: float) -> None:
         """The pool is drained from the best packing that annealing met, which is seldom its last."""
@@ -113,8 +132,7 @@ class Episodes:
         rng, members, number = self.rng, self.population.members, self.episode[NUMBER]
         operator = RESTART if number < len(OPENING) else self._choose_operator()
         (coolest, hottest), length, _ = list(OPERATORS.values())[operator]
-        stretch = np.clip(len(self.packing) / ENTITIES_SERVED, 1, MOST_STRETCH)
-        usual = np.clip(GROWTH * generation, SHORTEST, LONGEST) * stretch
+        usual = np.clip(GROWTH * (generation - self.episode[ERA]), SHORTEST, LONGEST) * self.stretch
         length = OPENING[number] if number < len(OPENING) else length * usual
         parent = members[below(rng, len(members)) if uniform(rng) < WAYWARD else self.ranking.order(members)[0]]
         if operator == RESTART:
