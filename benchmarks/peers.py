@@ -11,7 +11,7 @@ from decimal import Decimal
 from benchmarks.common import ROOT, count_payments, heading, instance_path, load, run_islands, table
 from benchmarks.rivals import PEERS, WORKERS
 
-NAMES = ("ledger-100-3000", "ledger-1000-30000", "realistic-1000", "hubs-1000", "triplets-100", "planted-100")
+NAMES = ("ledger-100-3000", "ledger-1000-30000", "realistic-1000")
 ONE_CORE = ("greedy", "debts", "DEAP")
 
 
