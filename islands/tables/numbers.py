@@ -44,10 +44,6 @@ class Numbers(NamedTuple):
     def take(self, cells: Array) -> "Numbers":
         return self._replace(units=self.units[cells], places=self.places[cells], mark_of=self.mark_of[cells])
 
-    def at(self, decimals: int) -> Array:
-        """The units, for as many decimals or more."""
-        return self.units if decimals == self.decimals else self.units.astype(object) * 10 ** (decimals - self.decimals)
-
 
 def as_decimal(units: int, decimals: int) -> Decimal:
     return Decimal(int(units)).scaleb(-decimals, EXACT)

@@ -35,6 +35,10 @@ class PilesSearch(PilesProblem):
     operators = ("scatter", "crossover", "exact piles")
 
     @cached_property
+    def _bound(self) -> int:
+        return self.bound()
+
+    @cached_property
     def _first(self) -> Array:
         member = largest_differencing(self.values, self.piles)
         step = STEP_WORK + len(self.values) // 4 + 8 * min(ROOM, 2 ** min(30, len(self.values) // self.piles))
@@ -42,15 +46,15 @@ class PilesSearch(PilesProblem):
 
     @cached_property
     def _ledger(self) -> DebtProblem | None:
-        if self.bound() or len(self.values) > MOST_AS_LEDGER:
+        if self._bound or len(self.values) > MOST_AS_LEDGER:
             return None
         return debt_problem(np.r_[self.values, np.full(self.piles, -self.total // self.piles)], None, {})
 
     def presolve(self) -> Presolved:
-        if self.cost(self._first) == self.bound():
-            return Presolved(self._first, self.bound())
+        if self.cost(self._first) == self._bound:
+            return Presolved(self._first, self._bound)
         best, proven = solve_exactly(self, self._first)
-        return Presolved(best, self.cost(best) if proven else self.bound())
+        return Presolved(best, self.cost(best) if proven else self._bound)
 
     def start(self, index: int, size: int, rng: Rng) -> Island:
         extra = {"credit": np.zeros(len(self.operators), np.int64)}
@@ -86,7 +90,7 @@ class PilesSearch(PilesProblem):
             self._ledger.check(_inner(island))
 
     def _levelled(self, member: Array, work: int, rng: Rng) -> Array:
-        level(self.values.copy(), member, self.piles, self.bound(), work, workspace(ROOM), rng)
+        level(self.values.copy(), member, self.piles, self._bound, work, workspace(ROOM), rng)
         fill_empty(member, self.piles)
         return member
 

@@ -77,7 +77,7 @@ def _is_amount(values: Array) -> bool:
 
 class Episodes:
     def __init__(self, ranking: Ranking, annealer: Annealer, island: Island) -> None:
-        self.ranking, self.annealer, self.island = ranking, annealer, island
+        self.ranking, self.annealer = ranking, annealer
         self.population, self.rng, self.state = island.population, island.population.rng, island.extra
         self.packing, self.episode = self.state["packing"], self.state["episode"]
         self.weather = Weather(annealer.survey, int(self.episode[INDEX]))
