@@ -11,7 +11,8 @@ from scipy.stats import PermutationMethod, wilcoxon
 
 from benchmarks.common import heading, load, table
 from islands.config import Settings
-from islands.founding import found
+from islands.engine.initial import initial_part
+from islands.engine.migration import migrate
 from islands_core.debts.algorithms import debt_problem
 from islands_core.host import Host
 from islands_core.problem import Problem
@@ -35,12 +36,13 @@ def _problem(median: int, options: tuple[tuple[str, bool], ...]) -> Problem:
 def payments(median: int, seed: int, budgets: Sequence[int], variant: Mapping[str, Any]) -> list[int]:
     """After each budget of one run. Fewer islands get as many more generations. No bound is computed."""
     settings, host, counts = Settings(seed=seed, generations=10**9, **variant), Host(), []
-    part = found("", _problem(median, tuple(settings.options.items())), settings)
-    host.add("", part.problem, part.kept[1])
+    part = initial_part("", _problem(median, tuple(settings.options.items())), settings)
+    host.add("", part.problem, part.snapshot.islands)
     for budget in budgets:
         while left := budget * Settings.islands // settings.islands - part.done:
             epoch = part.next_epoch(left)
-            part.record(epoch, host.advance(epoch))
+            reports = host.advance(epoch)
+            part.record(epoch, reports, migrate(settings.topology, reports))
         counts.append(int(part.cost))
     return counts
 

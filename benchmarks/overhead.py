@@ -12,9 +12,10 @@ from unittest import mock
 import islands
 from benchmarks.common import heading, named, table
 from islands.config import Settings
-from islands.founding import found
-from islands.pace import EPOCH_SECONDS
-from islands_cluster import crew
+from islands.engine.initial import initial_part
+from islands.engine.migration import migrate
+from islands.engine.scheduler import EPOCH_SECONDS
+from islands_cluster import workers
 from islands_cluster.actor import IslandHost, pack
 from islands_cluster.pool import ActorPool
 from islands_cluster.session import ray_session
@@ -78,7 +79,7 @@ def _whole_run(seconds: float) -> float:
     with (
         tempfile.TemporaryDirectory() as folder,
         mock.patch.dict(os.environ, {TIMES: folder}),
-        mock.patch.object(crew, "IslandHost", TimedHost),
+        mock.patch.object(workers, "IslandHost", TimedHost),
     ):
         islands.solve(named(BALANCES), workers=2, time_limit=seconds, run_dir=Path(folder, "run"))
         noted = defaultdict(list)
@@ -102,15 +103,16 @@ def _whole_run(seconds: float) -> float:
 def _driver_seconds(pool: ActorPool, count: int, population: int, epochs: int) -> tuple[float, float]:
     """CPU seconds of an epoch, and of one more call to an actor."""
     settings = Settings(islands=count, population=population, migrate_every=1, generations=10**9)
-    part = found("debts", debt_problem(BALANCES, None, {}), settings)
-    pool.add(part.name, part.problem, part.kept[1])
+    part = initial_part("debts", debt_problem(BALANCES, None, {}), settings)
+    pool.add(part.name, part.problem, part.snapshot.islands)
     spent = []
     for most in (0, 1, *[1] * epochs):
         began, epoch = time.process_time(), part.next_epoch(most)
-        part.record(epoch, pool.advance(epoch))
+        reports = pool.advance(epoch)
+        part.record(epoch, reports, migrate(settings.topology, reports))
         spent.append(time.process_time() - began)
-    idle, actor = pack(Epoch(part.name, 0, 0, {}, 0, 0)), pool._crew.serving[0].actor
-    pool.add(part.name, part.problem, {0: part.kept[1][0]})
+    idle, actor = pack(Epoch(part.name, 0, 0, {}, 0, 0)), pool._group.serving[0].actor
+    pool.add(part.name, part.problem, {0: part.snapshot.islands[0]})
     began = time.process_time()
-    pool._crew.gather({call: actor.advance.remote(idle) for call in range(CALLS)})
+    pool._group.gather({call: actor.advance.remote(idle) for call in range(CALLS)})
     return sorted(spent[2:])[epochs // 2], (time.process_time() - began) / CALLS

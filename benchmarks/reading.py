@@ -16,7 +16,7 @@ import pyarrow.csv
 
 from benchmarks.common import heading, table
 from islands.ledger.read import read_ledger
-from islands.ledger.reading import Reading
+from islands.ledger.settings import ReadSettings
 from islands.tables.table import MAX_ROWS
 from islands_core.debts.problem import MAX_ENTITIES
 
@@ -57,7 +57,7 @@ def main() -> None:
         path, rows = Path(folder, "debts.csv"), []
         for count, german in ((10**6, False), (10**7, False), (10**6, True)):
             _write(path, count, german)
-            ours = _seconds(read_ledger, path, Reading())
+            ours = _seconds(read_ledger, path, ReadSettings())
             ratio = None if german else f"{ours / _seconds(_by_pandas, path):.2f}"
             rows.append((count, '`"1234,50 €"`, quoted' if german else "`1234.50`", f"{ours:.2f}", ratio))
         table(["Rows", "Style", "Seconds", "Times pandas' `read_csv` and `groupby`"], rows)

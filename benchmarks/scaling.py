@@ -12,9 +12,9 @@ START_SECONDS = 10  # allowed for Ray's start, on top of the search
 def main(seconds: float = 60) -> None:
     ledger = named(generators.ledger(1000, 300_000, 1).balances)
     islands.solve(ledger, generations=20, workers=0)  # compiles
-    two = _course(ledger, workers=2, time_limit=seconds + START_SECONDS)
+    two = _timeline(ledger, workers=2, time_limit=seconds + START_SECONDS)
     last = int(two[-1, 0])
-    one = _course(ledger, workers=1, generations=last)
+    one = _timeline(ledger, workers=1, generations=last)
     first = int(max(one[0, 0], two[0, 0]))
     heading(
         "Two workers against one",
@@ -26,7 +26,7 @@ def main(seconds: float = 60) -> None:
     table(["Workers", "Seconds", "Generations a second", "Speed-up"], rows)
 
 
-def _course(ledger: dict[str, int], **settings: float) -> np.ndarray:
+def _timeline(ledger: dict[str, int], **settings: float) -> np.ndarray:
     """Rows of a generation reached on Ray and the time at which it first was."""
     reached: dict[int, float] = {}
 

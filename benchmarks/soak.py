@@ -18,7 +18,7 @@ import psutil
 import islands
 from benchmarks.common import heading, named, table
 from benchmarks.testbed import Cluster, s3_server
-from islands.run import read_checkpoint
+from islands.checkpoints.directory import read_checkpoint
 from islands_core.debts import generators
 
 RUN = "s3://runs/soak"

@@ -16,7 +16,7 @@ from typing import Self
 
 import psutil
 
-from islands_cluster.keeper import kill_session
+from islands_cluster.supervisor import kill_session
 from islands_core.cache import cache_root
 
 PATIENCE = 300

@@ -4,15 +4,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from islands.custom import evolve
+    from islands.debts.api import solve
+    from islands.debts.result import Payment, Result
+    from islands.engine.api import load_result, resume
+    from islands.engine.progress import Progress
     from islands.errors import InputError, IslandsError
-    from islands.jobs import Job, submit
-    from islands.result import Payment, Result
-    from islands.run import Progress, load_result, resume
-    from islands.settlement.api import solve
-    from islands.siblings.flow import flow
-    from islands.siblings.piles import piles
-    from islands.siblings.subset_sum import subset_sum
+    from islands.jobs.client import Job, submit
+    from islands.problems.flow import flow
+    from islands.problems.own import evolve
+    from islands.problems.piles import piles
+    from islands.problems.subset_sum import subset_sum
     from islands_core.problem import Island, Problem
 
 __all__ = [
@@ -36,15 +37,16 @@ __all__ = [
 
 # Names load on first use, so that `islands --help` imports neither numba nor Ray.
 _HOMES = {
-    "islands.custom": ("evolve",),
+    "islands.problems.own": ("evolve",),
     "islands.errors": ("InputError", "IslandsError"),
-    "islands.jobs": ("Job", "submit"),
-    "islands.result": ("Payment", "Result"),
-    "islands.run": ("Progress", "load_result", "resume"),
-    "islands.settlement.api": ("solve",),
-    "islands.siblings.flow": ("flow",),
-    "islands.siblings.piles": ("piles",),
-    "islands.siblings.subset_sum": ("subset_sum",),
+    "islands.jobs.client": ("Job", "submit"),
+    "islands.debts.result": ("Payment", "Result"),
+    "islands.engine.api": ("load_result", "resume"),
+    "islands.engine.progress": ("Progress",),
+    "islands.debts.api": ("solve",),
+    "islands.problems.flow": ("flow",),
+    "islands.problems.piles": ("piles",),
+    "islands.problems.subset_sum": ("subset_sum",),
     "islands_core.problem": ("Island", "Problem"),
 }
 

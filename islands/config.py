@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any, Self, TypedDict
 
 from islands.errors import InputError
-from islands.topology import DEFAULT_TOPOLOGY, TOPOLOGIES
 
+TOPOLOGIES = ("ring", "torus", "complete", "none")
+CHANGEABLE = ("generations", "time_limit", "workers", "address", "checkpoint_every")  # when a run is resumed
 MAX_CONFIG_BYTES = 1_000_000
 WHOLE_RANGES = {
     "seed": (0, 2**64 - 1),
@@ -56,7 +57,7 @@ class Settings:
     time_limit: float | None = None
     islands: int = 4  # a constant, never the number of cores: the result depends on it
     population: int | None = None
-    topology: str = DEFAULT_TOPOLOGY
+    topology: str = "complete"
     migrate_every: int | None = None
     migrants: int | None = None
     workers: int | None = None

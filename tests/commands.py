@@ -5,7 +5,7 @@ from pathlib import Path
 
 from click.testing import CliRunner
 
-from islands.cli.frame import cli
+from islands.cli.app import cli
 
 
 def run(*arguments, code=0, stdin=None):

@@ -24,18 +24,18 @@ class IslandHost:
         self._host = Host()
         self._problems: dict[str, Problem] = {}
 
-    def hello(self) -> bytes:
+    def version(self) -> bytes:
         return pack(code_version())
 
-    def rehearse(self, part: str, problem: bytes, course: bytes) -> bytes:
+    def warm_up(self, part: str, problem: bytes, replay_log: bytes) -> bytes:
         """Load kernels and build caches on islands that are then thrown away."""
-        self._replay(part, problem, course)
+        self._replay(part, problem, replay_log)
         return pack(None)
 
-    def adopt(self, part: str, problem: bytes, course: bytes) -> bytes:
+    def adopt(self, part: str, problem: bytes, replay_log: bytes) -> bytes:
         """Take on more islands, given as a snapshot and the epochs since. Answer with the last epoch's reports."""
         held = self._host.snapshot(part) if part in self._problems else {}
-        newcomers, reports = self._replay(part, problem, course)
+        newcomers, reports = self._replay(part, problem, replay_log)
         self._host.add(part, self._problems[part], held | newcomers.snapshot(part))
         return pack(reports)
 
@@ -55,11 +55,11 @@ class IslandHost:
             self._host.drop(part)
         return pack(None)
 
-    def _replay(self, part: str, problem: bytes, course: bytes) -> tuple[Host, list[Report]]:
+    def _replay(self, part: str, problem: bytes, replay_log: bytes) -> tuple[Host, list[Report]]:
         if part not in self._problems:
             self._problems[part] = pickle.loads(problem)
             self._host.add(part, self._problems[part], {})
-        islands, epochs = pickle.loads(course)
+        islands, epochs = pickle.loads(replay_log)
         host, reports = Host(), []
         host.add(part, self._problems[part], islands)
         for epoch in epochs:

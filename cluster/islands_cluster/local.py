@@ -10,7 +10,7 @@ import threading
 import time
 from pathlib import Path
 
-from islands_cluster import keeper
+from islands_cluster import supervisor
 from islands_cluster.errors import Cancelled, ClusterError
 from islands_core.cache import cache_root
 
@@ -43,9 +43,9 @@ class LocalRay:
             self._folder = _short_folder()
             # With this file in its home, Ray takes the cloud for known and asks no metadata service.
             (self._folder / "ray_bootstrap_config.yaml").write_text("{}")
-            with (self._folder / "keeper.log").open("wb") as log:
-                self._keeper = subprocess.Popen(
-                    [sys.executable, "-P", keeper.__file__, str(os.getpid()), str(self._folder), str(cpus)],
+            with (self._folder / "supervisor.log").open("wb") as log:
+                self._supervisor = subprocess.Popen(
+                    [sys.executable, "-P", supervisor.__file__, str(os.getpid()), str(self._folder), str(cpus)],
                     env=self._environment(),
                     stdin=subprocess.DEVNULL,
                     stdout=log,
@@ -58,12 +58,12 @@ class LocalRay:
 
     def address(self, cancelled: threading.Event) -> str:
         """Wait until Ray is up."""
-        deadline, file = time.monotonic() + START_SECONDS, self._folder / keeper.ADDRESS_FILE
+        deadline, file = time.monotonic() + START_SECONDS, self._folder / supervisor.ADDRESS_FILE
         while not file.exists():
             if cancelled.wait(0.02) or self not in _running:
                 raise Cancelled("Ray was no longer wanted")
-            if self._keeper.poll() is not None:
-                lines = (self._folder / "keeper.log").read_text(errors="replace").strip().splitlines()
+            if self._supervisor.poll() is not None:
+                lines = (self._folder / "supervisor.log").read_text(errors="replace").strip().splitlines()
                 raise ClusterError(f"a local Ray failed to start: {lines[-1] if lines else 'it was killed'}")
             if time.monotonic() > deadline:
                 raise ClusterError(f"a local Ray did not start within {START_SECONDS:g} s")
@@ -73,8 +73,8 @@ class LocalRay:
         with self._stopping:
             if self in _running:
                 _running.discard(self)
-                keeper.sweep(self._keeper.pid, self._folder)
-                self._keeper.wait()
+                supervisor.clean_up(self._supervisor.pid, self._folder)
+                self._supervisor.wait()
 
     def _environment(self) -> dict[str, str]:
         """The caller's Ray settings are meant for some other cluster. Only the mode must be the same as ours."""

@@ -1,6 +1,6 @@
 """Islands that live in Ray actors, and outlive them.
 
-For each part the pool keeps a snapshot and the epochs since. An island's course depends on nothing else, so one whose
+For each part the pool keeps a snapshot and the epochs since. An island's state depends on nothing else, so one whose
 actor is lost is rebuilt on another by replay, exactly as it was.
 """
 
@@ -17,8 +17,8 @@ from ray import cloudpickle
 from ray.exceptions import RayError
 
 from islands_cluster.actor import pack
-from islands_cluster.crew import Crew, Worker
 from islands_cluster.errors import ClusterError
+from islands_cluster.workers import Worker, WorkerGroup
 from islands_core.arrays import Arrays
 from islands_core.host import Epoch, Report
 from islands_core.problem import Problem
@@ -44,8 +44,10 @@ class _Part:
     def restart(self, snapshot: Mapping[int, Arrays]) -> None:
         self.snapshot, self.epochs, self.seconds, self.size = dict(snapshot), [], 0.0, 0
 
-    def course(self, indices: Collection[int]) -> bytes:
-        return pack(({index: self.snapshot[index] for index in indices}, [_share(e, indices) for e in self.epochs]))
+    def replay_log(self, indices: Collection[int]) -> bytes:
+        return pack(
+            ({index: self.snapshot[index] for index in indices}, [_restricted(e, indices) for e in self.epochs])
+        )
 
     @property
     def stale(self) -> bool:
@@ -62,27 +64,29 @@ class ActorPool:
         self._workers = workers
         self._parts: dict[str, _Part] = {}
         self._closed, self._busy = threading.Event(), threading.Lock()
-        self._crew = Crew(self._rehearse, lambda: self._closed.is_set() or bool(cancelled and cancelled.is_set()))
+        self._group = WorkerGroup(
+            self._warm_up, lambda: self._closed.is_set() or bool(cancelled and cancelled.is_set())
+        )
 
     def add(self, part: str, problem: Problem, islands: Mapping[int, Arrays]) -> None:
         with self._calling():
             if part not in self._parts:
                 self._parts[part] = _Part(part, ray.put(_pickled(problem)))
-            self._release(part, dict(self._holders(part)))
+            self._release(part, dict(self._hosts(part)))
             self._parts[part].restart(islands)
-            self._crew.size_for(max(len(held.snapshot) for held in self._parts.values()), self._workers)
+            self._group.size_for(max(len(held.snapshot) for held in self._parts.values()), self._workers)
             self._rebuild(self._parts[part])
 
     def advance(self, epoch: Epoch) -> list[Report]:
         with self._calling():
             part = self._parts[epoch.part]
-            self._crew.tend()
-            self._even_out(part)
+            self._group.replenish()
+            self._rebalance(part)
             if part.stale:
-                self._refresh(part)
+                self._renew_snapshot(part)
             began = time.monotonic()
-            calls = {w: w.actor.advance.remote(pack(_share(epoch, held))) for w, held in self._holders(part.name)}
-            reports = {report.island: report for answer in self._crew.gather(calls) for report in answer}
+            calls = {w: w.actor.advance.remote(pack(_restricted(epoch, held))) for w, held in self._hosts(part.name)}
+            reports = {report.island: report for answer in self._group.gather(calls) for report in answer}
             part.epochs.append(epoch)
             reports |= self._rebuild(part)
             part.seconds += time.monotonic() - began
@@ -91,61 +95,61 @@ class ActorPool:
 
     def snapshot(self, part: str) -> dict[int, Arrays]:
         with self._calling():
-            self._refresh(self._parts[part])
+            self._renew_snapshot(self._parts[part])
             return dict(self._parts[part].snapshot)
 
     def drop(self, part: str) -> None:
         with self._calling():
             del self._parts[part]
-            for worker in self._crew.serving:
+            for worker in self._group.serving:
                 worker.islands.pop(part, None)
-            self._crew.gather({worker: worker.actor.drop.remote(part) for worker in self._crew.serving})
+            self._group.gather({worker: worker.actor.drop.remote(part) for worker in self._group.serving})
 
     def close(self) -> None:
         self._closed.set()
         with self._busy:
-            self._crew.dismiss()
+            self._group.kill_all()
             self._parts.clear()
 
     @contextmanager
     def _calling(self) -> Iterator[None]:
         with self._busy:
-            self._crew.check_cancelled()  # a call to Ray after its session has ended would start a new one
+            self._group.check_cancelled()  # a call to Ray after its session has ended would start a new one
             try:
                 yield
             except RayError as error:
                 raise ClusterError(f"the cluster failed: {' '.join(str(error).split())}") from error
 
-    def _holders(self, part: str) -> list[tuple[Worker, set[int]]]:
-        return [(worker, worker.islands[part]) for worker in self._crew.serving if worker.islands.get(part)]
+    def _hosts(self, part: str) -> list[tuple[Worker, set[int]]]:
+        return [(worker, worker.islands[part]) for worker in self._group.serving if worker.islands.get(part)]
 
     def _rebuild(self, part: _Part) -> dict[int, Report]:
         """Give every island that has no actor to the least busy one. Return their reports of the latest epoch."""
         reports: dict[int, Report] = {}
         failures = 0
-        while homeless := set(part.snapshot).difference(*(held for _, held in self._holders(part.name))):
+        while unassigned := set(part.snapshot).difference(*(held for _, held in self._hosts(part.name))):
             if failures == REBUILDS:
                 raise ClusterError(f"actors died {REBUILDS} times over on the same islands: they may be out of memory")
             failures += 1
-            self._crew.muster()
+            self._group.wait_for_workers()
             given: dict[Worker, list[int]] = {}
-            for index in sorted(homeless):
-                worker = min(self._crew.serving, key=lambda worker: len(worker.islands.get(part.name, ())))
+            for index in sorted(unassigned):
+                worker = min(self._group.serving, key=lambda worker: len(worker.islands.get(part.name, ())))
                 worker.islands.setdefault(part.name, set()).add(index)
                 given.setdefault(worker, []).append(index)
-            calls = {w: w.actor.adopt.remote(part.name, part.problem, part.course(new)) for w, new in given.items()}
-            reports |= {report.island: report for answer in self._crew.gather(calls) for report in answer}
+            calls = {w: w.actor.adopt.remote(part.name, part.problem, part.replay_log(new)) for w, new in given.items()}
+            reports |= {report.island: report for answer in self._group.gather(calls) for report in answer}
         return reports
 
-    def _refresh(self, part: _Part) -> None:
+    def _renew_snapshot(self, part: _Part) -> None:
         snapshot: dict[int, Arrays] = {}
         for _ in range(REBUILDS):
             if not part.epochs:
                 return
             self._rebuild(part)
             began = time.monotonic()
-            for answer in self._crew.gather(
-                {w: w.actor.snapshot.remote(part.name) for w, _ in self._holders(part.name)}
+            for answer in self._group.gather(
+                {w: w.actor.snapshot.remote(part.name) for w, _ in self._hosts(part.name)}
             ):
                 snapshot |= answer
             if len(snapshot) == len(part.snapshot):
@@ -154,31 +158,33 @@ class ActorPool:
                 return
         raise ClusterError(f"actors died {REBUILDS} times over while sending their islands: they may be out of memory")
 
-    def _even_out(self, part: _Part) -> None:
+    def _rebalance(self, part: _Part) -> None:
         """An epoch lasts as long as the busiest actor needs, so islands move only to shorten that."""
-        fair = math.ceil(len(part.snapshot) / max(1, len(self._crew.serving)))
-        if any(len(held) > fair for _, held in self._holders(part.name)):
-            self._refresh(part)
-            self._release(part.name, {w: set(sorted(held)[fair:]) for w, held in self._holders(part.name)})
+        fair = math.ceil(len(part.snapshot) / max(1, len(self._group.serving)))
+        if any(len(held) > fair for _, held in self._hosts(part.name)):
+            self._renew_snapshot(part)
+            self._release(part.name, {w: set(sorted(held)[fair:]) for w, held in self._hosts(part.name)})
             self._rebuild(part)
-            log.info("The islands are now on %d workers.", len(self._holders(part.name)))
+            log.info("The islands are now on %d workers.", len(self._hosts(part.name)))
 
     def _release(self, part: str, surplus: Mapping[Worker, set[int]]) -> None:
-        self._crew.gather({w: w.actor.release.remote(part, indices) for w, indices in surplus.items() if indices})
+        self._group.gather({w: w.actor.release.remote(part, indices) for w, indices in surplus.items() if indices})
         for worker, indices in surplus.items():
             worker.islands[part] = worker.islands[part] - indices
 
-    def _rehearse(self, worker: Worker) -> list[ray.ObjectRef]:
+    def _warm_up(self, worker: Worker) -> list[ray.ObjectRef]:
         calls = []
         for part in self._parts.values():
             if part.epochs:
                 index = min(part.snapshot)
-                course = pack(({index: part.snapshot[index]}, [part.epochs[0]._replace(generations=1, arrivals={})]))
-                calls.append(worker.actor.rehearse.remote(part.name, part.problem, course))
+                replay_log = pack(
+                    ({index: part.snapshot[index]}, [part.epochs[0]._replace(generations=1, arrivals={})])
+                )
+                calls.append(worker.actor.warm_up.remote(part.name, part.problem, replay_log))
         return calls
 
 
-def _share(epoch: Epoch, indices: Collection[int]) -> Epoch:
+def _restricted(epoch: Epoch, indices: Collection[int]) -> Epoch:
     return epoch._replace(arrivals={index: epoch.arrivals[index] for index in indices if index in epoch.arrivals})
 
 

@@ -60,7 +60,7 @@ def _is_connected() -> bool:
 def _start_local(stack: ExitStack, cpus: int, cancelled: threading.Event) -> None:
     local = LocalRay(cpus)
     stack.callback(local.stop)
-    tokens = token_cache()  # imports Ray, while the keeper does too
+    tokens = token_cache()  # imports Ray, while the supervisor does too
 
     address = local.address(cancelled)
     tokens.reset_cache()

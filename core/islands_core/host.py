@@ -74,7 +74,7 @@ class Host:
 
 def _advance(problem: Problem, index: int, island: Island, epoch: Epoch) -> Report:
     population = island.population
-    accepted, improved_by = _welcome(problem, island, epoch.arrivals.get(index), epoch.done)
+    accepted, improved_by = _immigrate(problem, island, epoch.arrivals.get(index), epoch.done)
     if epoch.generations:
         problem.evolve(island, epoch.done, epoch.generations)
     best_cost = population.best_cost[0].item()
@@ -93,7 +93,7 @@ def _advance(problem: Problem, index: int, island: Island, epoch: Epoch) -> Repo
     )
 
 
-def _welcome(problem: Problem, island: Island, arrivals: Array | None, done: int) -> tuple[list[int], int | None]:
+def _immigrate(problem: Problem, island: Island, arrivals: Array | None, done: int) -> tuple[list[int], int | None]:
     """Offer the arrivals to an island. Return those it accepts, and the one that beats its record."""
     if arrivals is None:
         return [], None

@@ -7,6 +7,6 @@ STARTED = time.monotonic() - min(time.process_time(), 0.2)
 
 
 def main() -> None:
-    from islands.cli.frame import run_and_exit
+    from islands.cli.app import run_and_exit
 
     run_and_exit()

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from islands.cli import STARTED
-from islands.cli.frame import say
-from islands.cli.options import settings_from
+from islands.cli.app import say
+from islands.cli.run_flags import settings_from
 from islands.config import Settings
 from islands.errors import InputError, IslandsError
 
 if TYPE_CHECKING:
-    from islands.task import Answer, RunInfo, Task
+    from islands.engine.task import Answer, RunInfo, Task
 
 A = TypeVar("A", bound="Answer")
 
@@ -46,18 +46,19 @@ def check_output(flags: Mapping[str, Any], inputs: Sequence[Any] = ()) -> None:
 
 def search(prepare: "Callable[[], tuple[Task[A], Settings]]", flags: Mapping[str, Any], resuming: bool) -> A:
     from islands.background import all_ended
-    from islands.driver import drive
+    from islands.engine.driver import drive
+    from islands.engine.stopwatch import timing
     from islands.report.progress import showing_progress
-    from islands.watch import watching
 
-    with watching(STARTED) as watch:
+    with timing(STARTED) as stopwatch:
         task, settings = prepare()
         with showing_progress(say) as on_progress:
-            ending = drive(task, settings, watch, on_progress, resuming)
+            ending = drive(task, settings, stopwatch, on_progress, resuming)
+    signals = ending.signals
     failures = [str(ending.failure)] if ending.failure else []
     if ending.unsaved:
         failures.append(f"the last checkpoint was not written: {ending.unsaved}")
-    with watch.catching_signals():
+    with signals.catching():
         try:
             present(ending.answer, flags)
         except IslandsError as error:
@@ -65,11 +66,11 @@ def search(prepare: "Callable[[], tuple[Task[A], Settings]]", flags: Mapping[str
         _say_how_it_ended(ending.info, settings)
         for failure in failures:
             say(f"Error: {failure}")
-        if ending.workers:
-            patience = SIGNAL_SECONDS - watch.since_signal() if watch.signal else RAY_EXIT_SECONDS
-            all_ended(min(patience, watch.time_left() - EXIT_SECONDS))
-    if watch.signal or failures:
-        raise click.exceptions.Exit(128 + watch.signal if watch.signal else 1)
+        if ending.launcher:
+            patience = SIGNAL_SECONDS - signals.seconds_since() if signals.received else RAY_EXIT_SECONDS
+            all_ended(min(patience, ending.budget.left() - EXIT_SECONDS))
+    if signals.received or failures:
+        raise click.exceptions.Exit(128 + signals.received if signals.received else 1)
     return ending.answer
 
 
@@ -99,7 +100,7 @@ def _print(answer: "Answer", as_json: bool, rows: bool, accounts: list[dict[str,
             print(json.dumps(answer.to_json() | ({"explanation": accounts} if accounts else {})))
         else:
             if accounts:
-                from islands.settlement.explain import describe
+                from islands.debts.explain import describe
 
                 print(*map(describe, accounts), sep="\n")
             elif rows:

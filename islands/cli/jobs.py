@@ -12,12 +12,13 @@ from typing import Any
 
 import click
 
-from islands import jobs
+from islands.cli.app import CONTROL_CHARACTERS, cli, say
 from islands.cli.execute import ELSEWHERE, check_output, present, search
-from islands.cli.frame import CONTROL_CHARACTERS, cli, say
+from islands.cli.help import Command, Flag
 from islands.config import Settings
 from islands.errors import InputError, IslandsError
-from islands.jobs import Job
+from islands.jobs import client
+from islands.jobs.client import Job
 
 SUBMITTABLE = ("solve", "resume", "piles", "subset-sum", "flow")
 ADDRESS_HELP = "The cluster's job server, such as http://127.0.0.1:8265."
@@ -30,6 +31,10 @@ islands submit piles|subset-sum|flow ... --address URL --run-dir DIR|URI
 
 It prints the job's name. The input is read and checked here. Only it and this package's code are sent.
 """
+SUBMIT_EXAMPLES = (
+    "submit invoices.csv --address http://127.0.0.1:8265 --run-dir s3://bucket/march",
+    "submit resume s3://bucket/march --address http://127.0.0.1:8265 --wait -o plan.csv",
+)
 
 
 class Submit(click.Command):
@@ -50,10 +55,16 @@ class Submit(click.Command):
             if isinstance(param, click.Option) and param.name == "address":
                 param.help, param.metavar = ADDRESS_HELP, "URL"
         params += [
-            click.Option(["--wait"], is_flag=True, help="Follow the job's log, and print its result."),
-            click.Option(["--preinstalled"], is_flag=True, help="The cluster has the dependencies: install none."),
+            Flag(["--wait"], section="Cluster", is_flag=True, help="Follow the job's log, and print its result."),
+            Flag(
+                ["--preinstalled"],
+                section="Cluster",
+                is_flag=True,
+                help="The cluster has the dependencies: install none.",
+            ),
         ]
-        command = click.Command(info_name, callback=partial(_submit, local), params=params, help=SUBMIT_HELP)
+        callback = partial(_submit, local)
+        command = Command(info_name, callback=callback, params=params, help=SUBMIT_HELP, examples=SUBMIT_EXAMPLES)
         return command.make_context(info_name, args, parent, **extra)
 
 
@@ -66,13 +77,13 @@ def _submit(local: click.Command, /, wait: bool, preinstalled: bool, **flags: An
     address, flags["address"] = flags["address"], None
     if local.name == "resume":
         check_output(flags)
-        changes = {name: flags[name] for name in jobs.CHANGEABLE}
-        _hand_over(jobs.submit_resumption(flags["run_dir"], address, changes, preinstalled), wait, flags)
+        changes = {name: flags[name] for name in client.CHANGEABLE_IN_JOB}
+        _hand_over(client.submit_resumption(flags["run_dir"], address, changes, preinstalled), wait, flags)
         return
 
     def elsewhere(make_task: Callable[[], Any], settings: Settings, flags: Mapping[str, Any]) -> Any:
         url = address or settings.address or ""
-        job = jobs.submit_task(make_task, replace(settings, address=None), url, preinstalled)
+        job = client.submit_task(make_task, replace(settings, address=None), url, preinstalled)
         return _hand_over(job, wait, flags)
 
     context = click.get_current_context()
@@ -90,7 +101,7 @@ def _hand_over(job: Job, wait: bool, flags: Mapping[str, Any]) -> Any:
         click.echo(json.dumps(described) if flags["as_json"] else job.id)
         raise click.exceptions.Exit(0)
     try:
-        ending = jobs.follow(job, say)
+        ending = client.follow(job, say)
     except (KeyboardInterrupt, SystemExit):
         say(f"The job goes on. To stop it: islands stop {named}")
         raise
@@ -111,7 +122,7 @@ def _job_command(command: Callable[..., None]) -> click.Command:
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def status(job: str, address: str, as_json: bool) -> None:
     """Say whether a job is pending, running, succeeded, failed or stopped."""
-    described = jobs.describe(Job(job, address))
+    described = client.describe(Job(job, address))
     if as_json:
         click.echo(json.dumps(described))
         return
@@ -126,7 +137,7 @@ def status(job: str, address: str, as_json: bool) -> None:
 def logs(job: str, address: str, follow: bool) -> None:
     """Print what a job has printed."""
     if follow:
-        jobs.follow(Job(job, address), _print)
+        client.follow(Job(job, address), _print)
     else:
         _print(Job(job, address).logs().removesuffix("\n"))
 
@@ -146,11 +157,11 @@ def stop(job: str, address: str) -> None:
 def submitted() -> None:
     """What a job runs on the cluster, in the folder that was sent."""
     try:
-        from islands import parcel
+        from islands.jobs import payload
 
         folder = Path.cwd()
         os.chdir(folder.anchor)  # another node on this machine may replace the job's folder while it runs
-        search(partial(parcel.unpack, folder), {}, resuming=parcel.is_resumption(folder))
+        search(partial(payload.unpack, folder), {}, resuming=payload.is_resumption(folder))
     except ModuleNotFoundError as error:
         raise IslandsError(f"the cluster lacks {error.name}: install it there, or leave out --preinstalled") from error
 

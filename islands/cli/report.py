@@ -18,9 +18,9 @@ def report(run_dir: str, output: Path) -> None:
     if output.is_dir() or not output.parent.is_dir():
         raise InputError(f"cannot write {output}: " + ("it is a folder" if output.is_dir() else "no such folder"))
 
+    from islands.checkpoints.storage import Store
+    from islands.engine.stored import read_run
     from islands.report.page import render
-    from islands.run import read_run
-    from islands.storage import Store
 
     page = render(read_run(run_dir))
     Store(str(output.parent.absolute())).write(output.name, page.encode())

@@ -5,12 +5,12 @@ from typing import Any
 import click
 
 from islands.cli.execute import check_output, present, search
-from islands.cli.options import with_flags
+from islands.cli.help import command
+from islands.cli.run_flags import with_flags
+from islands.config import CHANGEABLE
 
-CHANGEABLE = ("generations", "time_limit", "workers", "address", "checkpoint_every")
 
-
-@click.command()
+@command("resume run", "resume run --time-limit 600 -o plan.csv")
 @click.argument("run_dir")
 @with_flags("output", "json", *CHANGEABLE)
 def resume(run_dir: str, **flags: Any) -> None:
@@ -18,18 +18,18 @@ def resume(run_dir: str, **flags: Any) -> None:
 
     With neither --generations nor --time-limit, the run's own limits apply again.
     """
-    from islands.run import take_up
+    from islands.engine.stored import prepare_resume
 
     check_output(flags)
-    search(lambda: take_up(run_dir, **{name: flags[name] for name in CHANGEABLE}), flags, resuming=True)
+    search(lambda: prepare_resume(run_dir, **{name: flags[name] for name in CHANGEABLE}), flags, resuming=True)
 
 
-@click.command()
+@command("result run -o plan.csv", "result run --explain Sales")
 @click.argument("run_dir")
 @with_flags("output", "json", "explain")
 def result(run_dir: str, **flags: Any) -> None:
     """Print a run's best result so far, also while it is live."""
-    from islands.run import load_result
+    from islands.engine.api import load_result
 
     check_output(flags)
     present(load_result(run_dir), flags)

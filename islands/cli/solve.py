@@ -6,18 +6,19 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from islands.cli.execute import execute
-from islands.cli.options import run_options, with_flags
-from islands.cli.reading import ledger_options, reading_from
+from islands.cli.help import command, flag
+from islands.cli.input_flags import ledger_options, reading_from
+from islands.cli.run_flags import run_options, with_flags
 
 if TYPE_CHECKING:
-    from islands.settlement.task import DebtsTask
+    from islands.debts.task import DebtsTask
 
 MOST_FAULTS = 20
 
 
-@click.command()
+@command("solve invoices.csv -o plan.xlsx", "solve invoices.csv --time-limit 60 --run-dir run --json")
 @click.argument("ledger")
-@click.option("--previous", metavar="PLAN", help="Keep this plan's payments, unless changing one saves a payment.")
+@flag("Input", "--previous", metavar="PLAN", help="Keep this plan's payments, unless changing one saves a payment.")
 @with_flags("explain")
 @run_options
 @ledger_options
@@ -28,8 +29,8 @@ def solve(ledger: str, previous: str | None, **flags: Any) -> None:
     """
 
     def make_task() -> "DebtsTask":
-        from islands.settlement.explain import locate
-        from islands.settlement.task import build_task
+        from islands.debts.explain import locate
+        from islands.debts.task import build_task
 
         task = build_task(ledger, previous, **reading_from(flags))
         if flags["explain"] is not None:
@@ -39,19 +40,19 @@ def solve(ledger: str, previous: str | None, **flags: Any) -> None:
     execute(make_task, flags, [ledger, previous])
 
 
-@click.command()
+@command("verify invoices.csv plan.csv", "verify invoices.xlsx plan.json --sheet March")
 @click.argument("ledger")
 @click.argument("plan")
 @ledger_options
 def verify(ledger: str, plan: str, **flags: Any) -> None:
     """Check that a plan settles a ledger exactly. Exits with 1 if not."""
+    from islands.debts.verify import faults
     from islands.ledger.plans import read_plan
     from islands.ledger.read import read_ledger
-    from islands.ledger.reading import Reading
-    from islands.settlement.verify import faults
-    from islands.tables.output import printable
+    from islands.ledger.settings import ReadSettings
+    from islands.tables.terminal import printable
 
-    books, payments = read_ledger(ledger, Reading(**reading_from(flags))), read_plan(plan, flags["decimal_mark"])
+    books, payments = read_ledger(ledger, ReadSettings(**reading_from(flags))), read_plan(plan, flags["decimal_mark"])
     found = faults(books, payments)
     if shown := list(islice(found, MOST_FAULTS)):
         more = sum(1 for _ in found)

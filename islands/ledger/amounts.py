@@ -10,24 +10,24 @@ from islands.ledger.columns import currency_column
 from islands.ledger.currencies import read_currencies, unread_currencies
 from islands.ledger.entries import Currencies
 from islands.ledger.extras import total_rows, with_last_total_unnamed, without_notes
-from islands.ledger.reading import Reading
+from islands.ledger.settings import ReadSettings
 from islands.tables.numbers import Numbers, read_numbers
 from islands.tables.table import Table, flags, quoted
 
 
 def read_amounts(
-    table: Table, parties: Sequence[int], amount: int, reading: Reading
+    table: Table, parties: Sequence[int], amount: int, settings: ReadSettings
 ) -> tuple[Table, Numbers, Currencies]:
     """The table without its notes and totals, and the amount and currency of each row that is left."""
     table = without_notes(with_last_total_unnamed(table, parties), [amount], parties)
-    currency = currency_column(table.header, reading)
-    if currency is None and not reading.currency_column and (unread := unread_currencies(table, [*parties, amount])):
+    currency = currency_column(table.header, settings)
+    if currency is None and not settings.currency_column and (unread := unread_currencies(table, [*parties, amount])):
         raise InputError(
             f"{table.origin} has several currencies in column {quoted(unread)}: if the amounts are in those, give it "
             "as --currency-column, and otherwise give --currency-column none"
         )
     _check_no_spill(table, amount)
-    values = read_numbers(table, [amount], reading.decimal_mark)
+    values = read_numbers(table, [amount], settings.decimal_mark)
     if any(table.blank(party).any() for party in parties):
         kept = ~total_rows(table, parties, amount, values, _stated(table, currency))
         table, values = table.keep(kept), values.take(kept)

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from islands.errors import InputError
 from islands.ledger.entries import NOBODY, Entries
-from islands.ledger.reading import MAX_DECIMALS, Reading
+from islands.ledger.settings import MAX_DECIMALS, ReadSettings
 from islands.tables.names import clean, number_names, warn_of_lookalikes
 from islands.tables.numbers import as_text
 from islands_core.arrays import Array
@@ -29,10 +29,10 @@ class Book:
         return pc.index_in(names, self.names).fill_null(NOBODY).to_numpy()
 
 
-def make_books(entries: Entries, reading: Reading, origin: str) -> list[Book]:
+def make_books(entries: Entries, settings: ReadSettings, origin: str) -> list[Book]:
     absorber = None
-    if reading.absorb is not None:
-        names, places = number_names(pa.concat_arrays([entries.names, pa.array([clean(reading.absorb)])]))
+    if settings.absorb is not None:
+        names, places = number_names(pa.concat_arrays([entries.names, pa.array([clean(settings.absorb)])]))
         absorber, places = int(places[-1]), np.append(places[:-1], NOBODY)
         entries = entries._replace(names=names, debtors=places[entries.debtors], creditors=places[entries.creditors])
     if len(entries.names) > MAX_ENTITIES:
@@ -43,7 +43,7 @@ def make_books(entries: Entries, reading: Reading, origin: str) -> list[Book]:
         rows = entries.currencies.of == index
         if rows.any() and (currency or len(entries.currencies.names) == 1 or entries.units[rows].any()):
             owing = Transfers(entries.debtors[rows], entries.creditors[rows], entries.units[rows])
-            decimals = int(entries.places[rows].max()) if reading.decimals is None else reading.decimals
+            decimals = int(entries.places[rows].max()) if settings.decimals is None else settings.decimals
             where = f"{origin}: the {currency} " if currency else f"{origin}: the "
             books.append(_make_book(entries, owing, currency, decimals, absorber, where))
     return books

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from islands.errors import InputError
-from islands.ledger.reading import Reading
+from islands.ledger.settings import ReadSettings
 from islands.tables.names import clean
 from islands.tables.table import find_column, heading, quoted
 
@@ -18,12 +18,12 @@ def column(header: Sequence[str], given: str | None, usual: Sequence[str], flag:
     return exact[0] if len(exact) == 1 else find_column(header, [heading(given) or given])
 
 
-def amount_column(header: Sequence[str], reading: Reading, usual: Sequence[str] = AMOUNT) -> int | None:
-    return column(header, reading.amount_column, usual, "amount")
+def amount_column(header: Sequence[str], settings: ReadSettings, usual: Sequence[str] = AMOUNT) -> int | None:
+    return column(header, settings.amount_column, usual, "amount")
 
 
-def currency_column(header: Sequence[str], reading: Reading) -> int | None:
-    found = column(header, reading.currency_column, CURRENCY, "currency")
-    if found is None and reading.currency_column not in (None, "none"):
-        raise InputError(f"no column is named {quoted(str(reading.currency_column))}: there are {', '.join(header)}")
+def currency_column(header: Sequence[str], settings: ReadSettings) -> int | None:
+    found = column(header, settings.currency_column, CURRENCY, "currency")
+    if found is None and settings.currency_column not in (None, "none"):
+        raise InputError(f"no column is named {quoted(str(settings.currency_column))}: there are {', '.join(header)}")
     return found

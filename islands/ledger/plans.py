@@ -10,16 +10,16 @@ import pyarrow as pa
 from islands.errors import InputError
 from islands.ledger.book import Book
 from islands.ledger.entries import NOBODY, Entries
-from islands.ledger.reading import Reading
+from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes import debts
-from islands.tables.output import as_written
 from islands.tables.sources import open_source
+from islands.tables.writers import as_written
 from islands_core.arrays import Array
 from islands_core.debts.problem import MAX_TOTAL
 from islands_core.debts.transfers import Transfers
 
 HEADERS = {3: ("from", "to", "amount"), 4: ("from", "to", "amount", "currency")}
-COLUMNS = (Reading(), *(Reading(debtor_column="payer", creditor_column=to) for to in ("receiver", "payee")))
+COLUMNS = (ReadSettings(), *(ReadSettings(debtor_column="payer", creditor_column=to) for to in ("receiver", "payee")))
 
 
 @dataclass(frozen=True)
@@ -50,13 +50,13 @@ def read_plan(plan: Any, decimal_mark: str | None = None) -> Plan:
     found = source.find(lambda preview: next((named for named in COLUMNS if debts.fits(preview, named)), None))
     if found is None:
         raise InputError(f"{source.origin} is not a plan: it needs from, to and amount, but has {source.first_row()}")
-    reading, table = found
+    settings, table = found
     resaved = any(getattr(grid, "delimiter", "") == ";" and len(grid.head[0]) > 2 for grid in source.grids)
     table = replace(table, by_program=not resaved)
     try:
-        entries = debts.read(table, reading)
+        entries = debts.read(table, settings)
     except InputError:
-        entries = debts.read(table, replace(reading, decimal_mark=decimal_mark))
+        entries = debts.read(table, replace(settings, decimal_mark=decimal_mark))
     if source.grids[0].is_text:
         names = pa.array([as_written(name) for name in entries.names.to_pylist()], pa.string())
         currencies = entries.currencies._replace(names=[as_written(name) for name in entries.currencies.names])

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from importlib.resources import files
 
-from islands.history import History
-from islands.report.course import course_cards
+from islands.engine.history import History
+from islands.engine.stored import StoredRun
 from islands.report.markup import card, figures, grid, table, text
 from islands.report.plan import groups_card, rows_card
-from islands.run import StoredRun
+from islands.report.search import search_cards
 
 MOST_CHARTED_PARTS = 12
 POLICY = "default-src 'none'; style-src 'unsafe-inline'"
@@ -43,10 +43,10 @@ def _sections(run: StoredRun) -> Iterator[str]:
     if not searched:
         yield '<p class="note">No island has searched, so there is no course to show.</p>'
     elif len(run.histories) == 1:
-        closing[:0] = _course(run, *searched.values())
+        closing[:0] = _search_cards(run, *searched.values())
     else:
         for name, history in list(searched.items())[:MOST_CHARTED_PARTS]:
-            yield f"<h2>{text(name or 'Unnamed')}</h2>" + grid(_course(run, history))
+            yield f"<h2>{text(name or 'Unnamed')}</h2>" + grid(_search_cards(run, history))
         if len(searched) > MOST_CHARTED_PARTS:
             yield f'<p class="note">{len(searched) - MOST_CHARTED_PARTS:,} more parts were searched.</p>'
         yield "<h2>All together</h2>"
@@ -67,8 +67,8 @@ def _headline(run: StoredRun, searched: bool, payments: int | None) -> Iterator[
     yield "state", ENDINGS.get(run.info.stopped_by, "live or interrupted")
 
 
-def _course(run: StoredRun, history: History) -> Iterator[str]:
-    return course_cards(history, run.task.unit, run.task.format_cost)
+def _search_cards(run: StoredRun, history: History) -> Iterator[str]:
+    return search_cards(history, run.task.unit, run.task.format_cost)
 
 
 def _settings_card(run: StoredRun) -> str:

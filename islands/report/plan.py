@@ -2,11 +2,13 @@
 
 from collections import Counter
 
+import numpy as np
 import pyarrow as pa
 
 from islands.report.charts import bars
 from islands.report.markup import card, table
-from islands.tables.output import is_number
+from islands.tables.writers import is_number
+from islands_core.debts.partition import joined
 
 MOST_ROWS = 5000
 LISTED_SIZES = 8  # larger groups are counted in ranges that double
@@ -26,17 +28,15 @@ def rows_card(title: str, rows: pa.Table) -> str:
 def group_sizes(plan: pa.Table) -> list[int]:
     """How many entities each connected set of payments joins. Currencies are apart."""
     currencies = plan["currency"].to_pylist() if "currency" in plan.column_names else [None] * plan.num_rows
-    parent: dict[object, object] = {}
-
-    def root(entity: object) -> object:
-        while parent.setdefault(entity, entity) != entity:
-            parent[entity] = parent[parent[entity]]
-            entity = parent[entity]
-        return entity
-
-    for payer, receiver, currency in zip(plan["from"].to_pylist(), plan["to"].to_pylist(), currencies, strict=True):
-        parent[root((payer, currency))] = root((receiver, currency))
-    return list(Counter(map(root, list(parent))).values())
+    numbers: dict[tuple[str, str | None], int] = {}
+    payers, receivers = (
+        np.array(
+            [numbers.setdefault(key, len(numbers)) for key in zip(plan[side].to_pylist(), currencies, strict=True)]
+        )
+        for side in ("from", "to")
+    )
+    sizes = np.bincount(joined(np.arange(len(numbers), dtype=np.int32), payers, receivers))
+    return sizes[sizes > 0].tolist()
 
 
 def groups_card(plan: pa.Table) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 
-from islands.driver import OnProgress, Progress
+from islands.engine.progress import OnProgress, Progress
 
 FIRST_LINE_SECONDS = 2.0
 LINE_SECONDS = 5.0

@@ -6,8 +6,8 @@ from pathlib import Path
 import jsonschema
 import yaml
 
-from islands.cli.frame import cli
-from islands.cli.options import settings_from
+from islands.cli.app import cli
+from islands.cli.run_flags import settings_from
 
 EXAMPLES = Path(__file__).parents[2] / "cluster"
 

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from benchmarks.testbed import actors, wait_until
-from islands_cluster import crew, pool
+from islands_cluster import pool, workers
 from islands_cluster.errors import Cancelled, ClusterError
 from islands_cluster.pool import ActorPool
 from islands_cluster.session import ray_session
@@ -77,7 +77,7 @@ def test_islands_outlive_their_actors_and_spread_out_again(tested, capfd):
     def spread():
         for part in parts:
             part.advance()
-        return all(len(tested._holders(part.part)) == 2 for part in parts)
+        return all(len(tested._hosts(part.part)) == 2 for part in parts)
 
     wait_until(spread)
     living()[0].kill()
@@ -132,7 +132,7 @@ def test_closing_ends_a_call_under_way(tested, tmp_path):
 
 
 def test_a_node_with_other_code_is_refused(tested):
-    tested._crew._version = "another"
+    tested._group._version = "another"
     with pytest.raises(ClusterError, match="another version"):
         tested.add("a", Guess(), start(Guess(), 1))
 
@@ -140,7 +140,7 @@ def test_a_node_with_other_code_is_refused(tested):
 def test_the_wait_for_a_free_cpu_ends(tested, monkeypatch):
     import ray
 
-    monkeypatch.setattr(crew, "CPU_SECONDS", 0.5)
+    monkeypatch.setattr(workers, "CPU_SECONDS", 0.5)
     taken = ray.util.placement_group([{"CPU": 2}])
     try:
         wait_until(lambda: taken.wait(1) and not ray.available_resources().get("CPU"))

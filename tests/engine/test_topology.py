@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
-from islands.history import MOST_SAMPLES, MOST_STEPS, History
-from islands.migration import migrate
-from islands.topology import MOST_SOURCES, TOPOLOGIES, sources
+from islands.config import TOPOLOGIES
+from islands.engine.history import MOST_SAMPLES, MOST_STEPS, History
+from islands.engine.migration import migrate
+from islands.engine.topology import MOST_SOURCES, sources
 from islands_core.host import Report
 
 

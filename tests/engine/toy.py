@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from islands.checkpoints.directory import read_checkpoint
 from islands.config import Settings
-from islands.run import read_checkpoint, run_task
+from islands.engine.api import run_task
+from islands.engine.task import Task
 from islands_core.problem import Defaults, Island, Presolved, Problem
 
 
@@ -51,13 +53,17 @@ class Guess(Problem):
 
 
 @dataclass
-class Guesses:
+class Guesses(Task):
     parts: dict
     kind = "toy"
     unit = "misses"
 
     def tables(self):
         return {"widths": pa.table({name: [len(problem.hidden)] for name, problem in self.parts.items()})}
+
+    @classmethod
+    def from_tables(cls, tables):
+        raise NotImplementedError
 
     def problems(self, algorithm, options):
         return self.parts

@@ -1,14 +1,14 @@
 from fractions import Fraction
 
 from islands.ledger.read import read_ledger
-from islands.ledger.reading import Reading
+from islands.ledger.settings import ReadSettings
 
 
 def balances_of(ledger, **reading):
     """By name, or by name and currency where there is one. Zeros are left out."""
     return {
         (name, book.currency) if book.currency else name: Fraction(units, 10**book.decimals)
-        for book in read_ledger(ledger, Reading(**reading))
+        for book in read_ledger(ledger, ReadSettings(**reading))
         for name, units in zip(book.names.to_pylist(), book.balances.tolist(), strict=True)
         if units
     }

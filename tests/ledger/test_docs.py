@@ -1,7 +1,7 @@
 import re
 from pathlib import Path
 
-from islands.ledger.reading import FORMATS
+from islands.ledger.settings import FORMATS
 from tests.commands import run, saved
 
 PAGE = Path(__file__).parents[2] / "docs" / "input.md"

@@ -4,10 +4,10 @@ from xml.etree import ElementTree
 import pyarrow as pa
 import pytest
 
-from islands.history import History, Route, Sample
+from islands.engine.history import History, Route, Sample
 from islands.report.charts import Series, line_chart, ticks
-from islands.report.course import course_cards
 from islands.report.plan import MOST_ROWS, group_sizes, groups_card, rows_card
+from islands.report.search import search_cards
 
 
 def parsed(html):
@@ -63,6 +63,6 @@ def test_many_islands_make_a_bounded_page():
     islands = range(200)
     routes = {(source, target): Route(3, 2, int(source == 7)) for source in islands for target in islands}
     sample = Sample(0, [9] * 200, [9.0] * 200, [0.0] * 200)
-    html = "".join(course_cards(History([(0, 9)], [], [sample], {}, routes), "cost", str))
+    html = "".join(search_cards(History([(0, 9)], [], [sample], {}, routes), "cost", str))
     assert cells(html)[:8] == ["all", "120,000", "80,000", "200", "8 → 1", "3", "2", "1"]
     assert len(html) < 100_000

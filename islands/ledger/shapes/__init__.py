@@ -1,1 +1,1 @@
-"""One module for each shape: `fits` recognises its header, `read` gives its entries, `MEANING` says how."""
+"""One module for each shape of ledger. Each ends in its `SHAPE`, which `islands.ledger.read` lists."""

@@ -9,31 +9,31 @@ from islands.ledger.amounts import read_amounts
 from islands.ledger.columns import amount_column, column
 from islands.ledger.entries import Entries, owed
 from islands.ledger.extras import says_total
-from islands.ledger.reading import Reading
+from islands.ledger.settings import ReadSettings
+from islands.ledger.shapes.shape import Shape
 from islands.tables.names import read_names
 from islands.tables.table import Preview, Table, quoted
 
 log = logging.getLogger("islands")
 
-MEANING = "positive is owed"
 NAME = ("name", "entity", "entity name", "person", "participant", "member", "party", "player", "company", "account")
 BALANCE = ("net balance", "balance", "net", "net amount", "net position", "saldo", "solde")
 
 
-def _columns(header: Sequence[str], reading: Reading) -> list[int]:
-    name = column(header, reading.name_column, NAME, "name")
-    usual = (*BALANCE, "amount") if reading.format else BALANCE  # a bare amount does not say which sign is owed
-    balance = None if name is None else amount_column(header, reading, usual)
+def _columns(header: Sequence[str], settings: ReadSettings) -> list[int]:
+    name = column(header, settings.name_column, NAME, "name")
+    usual = (*BALANCE, "amount") if settings.format else BALANCE  # a bare amount does not say which sign is owed
+    balance = None if name is None else amount_column(header, settings, usual)
     return list(dict.fromkeys(found for found in (name, balance) if found is not None))
 
 
-def fits(preview: Preview, reading: Reading) -> bool:
-    return len(_columns(preview.header, reading)) == 2
+def fits(preview: Preview, settings: ReadSettings) -> bool:
+    return len(_columns(preview.header, settings)) == 2
 
 
-def read(table: Table, reading: Reading) -> Entries:
-    name, balance = _columns(table.header, reading)
-    table, amounts, currencies = read_amounts(table, [name], balance, reading)
+def read(table: Table, settings: ReadSettings) -> Entries:
+    name, balance = _columns(table.header, settings)
+    table, amounts, currencies = read_amounts(table, [name], balance, settings)
     # "Total" is an entity too, unless it holds the sum of the others. That sum is zero if nothing else is wrong.
     labelled = says_total(table, name)
     if labelled.any():
@@ -49,3 +49,6 @@ def read(table: Table, reading: Reading) -> Entries:
         row = int(np.setdiff1d(np.arange(len(table)), first)[0])
         log.warning("%s: %s is listed again. Its balances were added.", table.where(row), quoted(table.cell(row, name)))
     return owed(names, entities, amounts, currencies)
+
+
+SHAPE = Shape("balances", "positive is owed", fits, read)

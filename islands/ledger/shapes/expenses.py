@@ -11,15 +11,15 @@ from islands.errors import InputError
 from islands.ledger.amounts import read_amounts
 from islands.ledger.columns import amount_column, currency_column
 from islands.ledger.entries import Currencies, Entries
+from islands.ledger.expense_sums import ExpenseSums
 from islands.ledger.extras import is_total
-from islands.ledger.reading import Reading
-from islands.ledger.sharers import read_lists
-from islands.ledger.shares import Shares
+from islands.ledger.name_lists import read_lists
+from islands.ledger.settings import ReadSettings
+from islands.ledger.shapes.shape import Shape
 from islands.tables.names import check_names, clean, spelt_as
 from islands.tables.numbers import Numbers, looks_numeric, read_numbers
 from islands.tables.table import Column, Preview, Table, find_column, heading, quoted
 
-MEANING = "the payer is owed"
 PAYER = ("paid by", "who paid", "payer name", "bezahlt von", "payé par", "pagado por")
 SHARERS = ("paid for", "split between", "split among", "shared with", "shared by", "participants", "for whom", "for")
 # Headings of columns that may hold numbers but are not people.
@@ -36,22 +36,22 @@ YES, NO = r"(?i)^(x|y|yes|true|✓|✔|✅)$", r"(?i)^(n|no|false)$"
 Weights = list[tuple[str, int]]
 
 
-def _payer(header: Sequence[str], reading: Reading) -> int | None:
+def _payer(header: Sequence[str], settings: ReadSettings) -> int | None:
     """A bare "payer" beside a payee is a payment, not an expense."""
-    bare = reading.format or find_column(header, SHARERS) is not None
+    bare = settings.format or find_column(header, SHARERS) is not None
     return find_column(header, (*PAYER, "payer") if bare else PAYER)
 
 
-def fits(preview: Preview, reading: Reading) -> bool:
-    return _payer(preview.header, reading) is not None and amount_column(preview.header, reading) is not None
+def fits(preview: Preview, settings: ReadSettings) -> bool:
+    return _payer(preview.header, settings) is not None and amount_column(preview.header, settings) is not None
 
 
-def read(table: Table, reading: Reading) -> Entries:
-    payer, amount = _payer(table.header, reading), amount_column(table.header, reading)
+def read(table: Table, settings: ReadSettings) -> Entries:
+    payer, amount = _payer(table.header, settings), amount_column(table.header, settings)
     assert payer is not None and amount is not None
-    table, amounts, currencies = read_amounts(table, [payer], amount, reading)
+    table, amounts, currencies = read_amounts(table, [payer], amount, settings)
     payers = read_payers(table, payer)
-    people = _people(table, {payer, amount, currency_column(table.header, reading)}, set(payers))
+    people = _people(table, {payer, amount, currency_column(table.header, settings)}, set(payers))
     listed = find_column(table.header, SHARERS)
     named = set(payers) if listed is None else {*payers, *re.split(r" ?[,;|] ?", ",".join(set(table.texts(listed))))}
     if listed is not None and not any(_person(table, person) in named for person in people):
@@ -70,7 +70,7 @@ def read(table: Table, reading: Reading) -> Entries:
         names = spelt_as(names, payers)
         payers = spelt_as(payers, names)
     note = f"weights for {', '.join(names[:12])}{', …' * (len(names) > 12)}"
-    return share_out(table, payers, amounts, currencies, _weights(table, people, names, reading), note)
+    return share_out(table, payers, amounts, currencies, _weights(table, people, names, settings), note)
 
 
 def read_payers(table: Table, column: int) -> list[str]:
@@ -81,7 +81,7 @@ def read_payers(table: Table, column: int) -> list[str]:
 def share_out(
     table: Table, payers: list[str], amounts: Numbers, currencies: Currencies, weights: Iterator[Weights], note: str
 ) -> Entries:
-    shares = Shares(amounts.decimals, currencies.names)
+    shares = ExpenseSums(amounts.decimals, currencies.names)
     rows = zip(currencies.of.tolist(), payers, amounts.units.tolist(), amounts.places.tolist(), weights, strict=False)
     for row, (currency, payer, amount, places, sharers) in enumerate(rows):
         if amount and not sharers:
@@ -107,7 +107,7 @@ def _people(table: Table, taken: Collection[int | None], payers: Collection[str]
     return [column for column in range(len(table.header)) if column not in taken and is_person(column)]
 
 
-def _weights(table: Table, people: list[int], names: list[str], reading: Reading) -> Iterator[Weights]:
+def _weights(table: Table, people: list[int], names: list[str], settings: ReadSettings) -> Iterator[Weights]:
     if not people:
         return
     if len(set(names)) < len(names):
@@ -117,8 +117,11 @@ def _weights(table: Table, people: list[int], names: list[str], reading: Reading
     for person in people:
         cells = pc.replace_substring_regex(pc.replace_substring_regex(columns[person].cells, YES, "1"), NO, "0")
         columns[person] = Column(pc.utf8_rtrim(cells, "% "), columns[person].typed)
-    weights = read_numbers(replace(table, columns=columns), people, reading.decimal_mark, blank_is_zero=True).units
+    weights = read_numbers(replace(table, columns=columns), people, settings.decimal_mark, blank_is_zero=True).units
     for row, values in enumerate(weights.reshape(len(people), -1).T):
         if (values < 0).any():
             raise table.refusal(row, f"the weight of {quoted(names[values.argmin()])} is negative: correct it")
         yield [(names[person], int(values[person])) for person in np.flatnonzero(values)]
+
+
+SHAPE = Shape("expenses", "the payer is owed", fits, read)

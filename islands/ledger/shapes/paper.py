@@ -9,24 +9,24 @@ import pyarrow as pa
 from islands.errors import InputError
 from islands.ledger.currencies import read_currencies
 from islands.ledger.entries import Entries, written
-from islands.ledger.reading import Reading
+from islands.ledger.settings import ReadSettings
+from islands.ledger.shapes.shape import Shape
 from islands.tables.names import number_names
 from islands.tables.numbers import read_numbers
 from islands.tables.table import Preview, Table, quoted
 from islands_core.debts.problem import MAX_ENTITIES
 
-MEANING = "the first owes the second"
 COUNT = re.compile(r"[0-9]{1,18}")
 
 
-def fits(preview: Preview, reading: Reading) -> bool:
+def fits(preview: Preview, settings: ReadSettings) -> bool:
     counts = [cell for cell in preview.header if cell]
     if len(counts) != 2 or not all(map(COUNT.fullmatch, counts)):
         return False
     return len(preview.header) >= 3 if preview.rows else int(counts[1]) == 0
 
 
-def read(table: Table, reading: Reading) -> Entries:
+def read(table: Table, settings: ReadSettings) -> Entries:
     entities, borrowings = (int(cell) for cell in table.header if cell)
     if entities > MAX_ENTITIES:
         raise InputError(f"{table.origin} has {entities:,} entities, and the limit is {MAX_ENTITIES:,}")
@@ -42,6 +42,9 @@ def read(table: Table, reading: Reading) -> Entries:
         column, row = divmod(int(wrong.argmax()), len(table))
         raise table.refusal(row, f"{quoted(table.cell(row, column))} is not an entity from 1 to {entities}")
     names, places = number_names(pa.array(whole.astype(np.int64)).cast(pa.string()))
-    amounts = read_numbers(table, [2], reading.decimal_mark)
+    amounts = read_numbers(table, [2], settings.decimal_mark)
     debtors, creditors = places.reshape(2, -1)
     return written(names, debtors, creditors, amounts, read_currencies(table, None, amounts))
+
+
+SHAPE = Shape("paper", "the first owes the second", fits, read)

@@ -4,22 +4,22 @@ import pyarrow as pa
 
 from islands.ledger.amounts import read_amounts
 from islands.ledger.entries import Entries, owed
-from islands.ledger.reading import Reading
-from islands.ledger.shares import distinct_names
+from islands.ledger.expense_sums import distinct_names
+from islands.ledger.settings import ReadSettings
+from islands.ledger.shapes.shape import Shape
 from islands.tables.names import check_names, clean, number_names
 from islands.tables.table import Preview, Table, heading
 
-MEANING = "winners are owed"
 COLUMNS = ("player nickname", "player id", "net")
 
 
-def fits(preview: Preview, reading: Reading) -> bool:
+def fits(preview: Preview, settings: ReadSettings) -> bool:
     return set(COLUMNS) <= set(map(heading, preview.header))
 
 
-def read(table: Table, reading: Reading) -> Entries:
+def read(table: Table, settings: ReadSettings) -> Entries:
     nickname, player, net = ([*map(heading, table.header)].index(name) for name in COLUMNS)
-    table, amounts, currencies = read_amounts(table, [nickname, player], net, reading)
+    table, amounts, currencies = read_amounts(table, [nickname, player], net, settings)
     check_names(table, player)
     players = table.texts(player)
     # Of a player's nicknames the first in sorted order is shown, so that the order of rows does not matter.
@@ -27,3 +27,6 @@ def read(table: Table, reading: Reading) -> Entries:
     name_of = distinct_names(dict(seatings))
     names, entities = number_names(pa.array([name_of[key] for key in players], pa.string()))
     return owed(names, entities, amounts, currencies)
+
+
+SHAPE = Shape("pokernow", "winners are owed", fits, read)

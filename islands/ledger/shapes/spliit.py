@@ -8,20 +8,19 @@ from typing import Any, NoReturn
 from islands.errors import InputError
 from islands.ledger.currencies import currency_code, minor_digits
 from islands.ledger.entries import Entries
-from islands.ledger.reading import Reading
-from islands.ledger.shares import Shares, distinct_names
+from islands.ledger.expense_sums import ExpenseSums, distinct_names
+from islands.ledger.settings import ReadSettings
+from islands.ledger.shapes.shape import Shape
 from islands.tables.names import clean
 from islands.tables.numbers import MAX_DIGITS
 from islands.tables.table import Preview, Table, heading, quoted
 
-MEANING = "the payer is owed"
 
-
-def fits(preview: Preview, reading: Reading) -> bool:
+def fits(preview: Preview, settings: ReadSettings) -> bool:
     return "split mode" in map(heading, preview.header)
 
 
-def read(table: Table, reading: Reading) -> NoReturn:
+def read(table: Table, settings: ReadSettings) -> NoReturn:
     raise InputError(f"{table.origin} is Spliit's CSV export, which loses who paid: export the group as JSON")
 
 
@@ -34,7 +33,7 @@ def read_export(document: Mapping[str, Any], origin: str) -> Entries:
     try:
         name_of = distinct_names({person["id"]: clean(person["name"]) for person in document["participants"]})
         currency = currency_code(document.get("currencyCode") or "")
-        shares = Shares(minor_digits(currency), [currency])
+        shares = ExpenseSums(minor_digits(currency), [currency])
         for number, expense in enumerate(document["expenses"], 1):
             where = f"{origin}, expense {number}"
             amount, sharers = _number(expense["amount"]), expense["paidFor"]
@@ -61,3 +60,6 @@ def _number(text: str) -> Fraction:
     if len(text) > MAX_DIGITS or not text.strip().removeprefix("-").replace(".", "", 1).isdecimal():
         raise ValueError(f"{quoted(text)} is not a number of at most {MAX_DIGITS} digits")
     return Fraction(text)
+
+
+SHAPE = Shape("spliit", "the payer is owed", fits, read)

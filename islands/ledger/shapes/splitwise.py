@@ -9,23 +9,23 @@ from islands.errors import InputError
 from islands.ledger.columns import CURRENCY
 from islands.ledger.currencies import read_currencies
 from islands.ledger.entries import Entries
+from islands.ledger.expense_sums import ExpenseSums
 from islands.ledger.extras import without_notes
-from islands.ledger.reading import Reading
+from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.expenses import PAYER
-from islands.ledger.shares import Shares
+from islands.ledger.shapes.shape import Shape
 from islands.tables.names import clean
 from islands.tables.numbers import as_text, looks_numeric, read_numbers
 from islands.tables.table import Preview, Table, heading, quoted
 
-MEANING = "a cell is what a person paid less their share"
 CATEGORY, COST, CODE, FIRST_PERSON = 2, 3, 4, 5
 
 
-def fits(preview: Preview, reading: Reading) -> bool:
+def fits(preview: Preview, settings: ReadSettings) -> bool:
     header = preview.header
     if len(header) <= FIRST_PERSON or not all(header[:FIRST_PERSON]) or looks_numeric(header[COST]):
         return False
-    if reading.format:
+    if settings.format:
         return True
     if {*PAYER, "balance", "net", "net balance"} & set(map(heading, header)):
         return False
@@ -36,13 +36,13 @@ def fits(preview: Preview, reading: Reading) -> bool:
     return any((named or re.fullmatch("[A-Za-z]{3}", row[CODE])) and looks_numeric(row[COST]) for row in rows)
 
 
-def read(table: Table, reading: Reading) -> Entries:
+def read(table: Table, settings: ReadSettings) -> Entries:
     people = range(FIRST_PERSON, len(table.header))
     names = [clean(table.header[person]) for person in people]
     if len(set(names)) < len(names) or "" in names:
         raise InputError(f"{table.origin} needs a different name over each person's column: rename one")
     table = without_notes(replace(table, by_program=True), people)
-    cells = read_numbers(table, people, reading.decimal_mark, blank_is_zero=True)
+    cells = read_numbers(table, people, settings.decimal_mark, blank_is_zero=True)
     currencies = read_currencies(table, CODE, cells)
     units, places = (values.reshape(len(people), -1).T for values in (cells.units, cells.places))
     of, footers = currencies.of[: len(table)], table.blank(CATEGORY) & table.blank(COST)
@@ -52,7 +52,7 @@ def read(table: Table, reading: Reading) -> Entries:
             stated, added = (as_text(int(values[wrong.argmax()]), cells.decimals) for values in (units[row], sums))
             message = f"the total of {quoted(names[wrong.argmax()])} is {stated}, but the rows add up to {added}"
             raise table.refusal(row, f"{message}: export the file again, or remove this row if you have edited it")
-    shares = Shares(cells.decimals, currencies.names)
+    shares = ExpenseSums(cells.decimals, currencies.names)
     for currency, values, written in zip(
         of[~footers].tolist(), units[~footers].tolist(), places[~footers], strict=True
     ):
@@ -62,3 +62,6 @@ def read(table: Table, reading: Reading) -> Entries:
             if value > 0:
                 shares.add(currency, name, value, int(written.max()), sharers)
     return shares.entries()
+
+
+SHAPE = Shape("splitwise", "a cell is what a person paid less their share", fits, read)

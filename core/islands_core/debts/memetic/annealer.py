@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from islands_core.arrays import Array, Rng
-from islands_core.debts.memetic.climate import Climate
+from islands_core.debts.memetic.analysis import MOST_CATALOGUES, Analysis
 from islands_core.debts.memetic.moves import complete, look_up
-from islands_core.debts.memetic.packing import GROUPS, NOVEL, empty_packing, load
+from islands_core.debts.memetic.packing import empty_packing, load
+from islands_core.debts.memetic.schedule import Conditions
 from islands_core.debts.memetic.splitting import cover, split
-from islands_core.debts.memetic.survey import MOST_CATALOGUES, Survey
 from islands_core.debts.zero_sets import LARGEST_SET, SMALLEST_SET
 from islands_core.sums import workspace
 
@@ -39,39 +39,40 @@ def shares(earnings: Array, even_share: float) -> Array:
 class Annealer:
     """Scratch space and moves for one ledger. It keeps nothing between steps, so islands share it."""
 
-    def __init__(self, survey: Survey, adaptive: bool) -> None:
-        self.survey, self.adaptive = survey, adaptive
-        self.packing = empty_packing(survey.entities)
-        self.work = generation_work(len(survey.entities.balances))
+    def __init__(self, analysis: Analysis, adaptive: bool) -> None:
+        self.analysis, self.adaptive = analysis, adaptive
+        self.packing = empty_packing(analysis.entities)
+        self.work = generation_work(len(analysis.entities.balances))
         self.moves = self._moves()
 
     def _moves(self) -> list[Move]:
-        survey, state = self.survey, (self.survey.entities, self.packing)
+        analysis, state = self.analysis, (self.analysis.entities, self.packing)
         row, space = np.zeros(LARGEST_SET, np.int32), workspace(ROOM)
-        moves: list[Move] = [partial(look_up, *state, catalogue, row) for catalogue in survey.catalogues]
-        unlisted = max((catalogue.size + 1 for catalogue in survey.catalogues), default=SMALLEST_SET)
+        moves: list[Move] = [partial(look_up, *state, catalogue, row) for catalogue in analysis.catalogues]
+        unlisted = max((catalogue.size + 1 for catalogue in analysis.catalogues), default=SMALLEST_SET)
         for size in range(unlisted, min(unlisted + UNLISTED_SIZES, LARGEST_COMPLETED + 1)):
-            moves.append(partial(complete, *state, survey.singles, size - 2, True, row))
-            if survey.pairs and size > SMALLEST_SET:
-                moves.append(partial(complete, *state, survey.pairs, size - 3, True, row))
+            moves.append(partial(complete, *state, analysis.singles, size - 2, True, row))
+            if analysis.pairs and size > SMALLEST_SET:
+                moves.append(partial(complete, *state, analysis.pairs, size - 3, True, row))
         if unlisted == SMALLEST_SET:
-            moves.append(partial(complete, *state, survey.singles, 1, False, row))
-        return [*moves, partial(cover, *state, survey.scarce_side, space), partial(split, *state, space)]
+            moves.append(partial(complete, *state, analysis.singles, 1, False, row))
+        return [*moves, partial(cover, *state, analysis.scarce_side, space), partial(split, *state, space)]
 
-    def step(self, labels: Array, climate: Climate, earnings: Array, rng: Rng) -> int:
+    def step(self, labels: Array, conditions: Conditions, earnings: Array, rng: Rng) -> int:
         """Work on the labels in place, and return how many groups they have, the pool included.
 
         A move earns by forming groups that are new, since undoing the last move is no progress. While the pool
         is drained, it earns only by adding groups.
         """
-        tally, phase = self.packing.tally, int(climate.draining)
-        self.packing.prices[:] = climate.prices
-        load(self.survey.entities, self.packing, labels)
-        earned, measure = earnings[phase, : len(self.moves)], GROUPS if climate.draining else NOVEL
+        phase = int(conditions.draining)
+        self.packing.prices[:] = conditions.prices
+        load(self.analysis.entities, self.packing, labels)
+        earned = earnings[phase, : len(self.moves)]
+        measure = self.packing.groups if conditions.draining else self.packing.novel
         allotted = shares(earned, EVEN_SHARE[phase] if self.adaptive else 1.0)
         for index, (move, share) in enumerate(zip(self.moves, allotted.tolist(), strict=True)):
-            before = tally[measure]
-            move(climate.temperature, int(share * self.work), rng)
-            earned[index] = MEMORY * earned[index] + max(0, tally[measure] - before) / share
+            before = measure[0]
+            move(conditions.temperature, int(share * self.work), rng)
+            earned[index] = MEMORY * earned[index] + max(0, measure[0] - before) / share
         labels[:] = self.packing.group_of
-        return int(tally[GROUPS]) + 1
+        return int(self.packing.groups[0]) + 1

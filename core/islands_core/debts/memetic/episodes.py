@@ -7,9 +7,9 @@ import numpy as np
 from islands_core.arrays import Array, Arrays
 from islands_core.debts.memetic.annealer import MOST_MOVES, Annealer, shares
 from islands_core.debts.memetic.breeding import closed, opened, ruined
-from islands_core.debts.memetic.climate import Weather
 from islands_core.debts.memetic.packing import FREE
 from islands_core.debts.memetic.ranking import Ranking
+from islands_core.debts.memetic.schedule import Schedule
 from islands_core.debts.partition import is_zero_sum
 from islands_core.problem import Island
 from islands_core.rng import below, uniform
@@ -35,17 +35,25 @@ EVEN_SHARE = 0.5  # of the operators' odds, which credit does not move
 MEMORY = 0.9  # how much of an operator's earnings lasts one more of its episodes
 URGE, URGE_MEMORY = 0.02, 0.98  # in a one-sided ledger, an entity that stays free gets cheaper, and so goes first
 PEAK_FROM = 0.2  # of an episode. Before that, its best packing would be the parent itself
-WAYWARD = 0.1  # the chance that a parent is any member, and not the best
+RANDOM_PARENT = 0.1  # the chance that a parent is any member, and not the best
 # An era ends when the leader's score has gained less than this between two looks. All islands look at the same
 # generations and have the same leader, so they start afresh together, and no migrant brings the old line back.
 PATIENCE, LEAST_GAIN = 3000, 1.0
-INDEX, ERA, OPERATOR, BEGAN, LENGTH, NUMBER = range(6)  # the places in the array "episode"
+# The stored array "episode" is six integers. This view of it names them.
+EPISODE = np.dtype([(name, np.int64) for name in ("island", "era", "operator", "began", "length", "number")])
+
+
+def _fields(episode: Array) -> np.void:
+    """Writing a field changes the array."""
+    return episode.view(EPISODE)[0]
 
 
 def new_state(index: int, entities: int, kinds: int) -> Arrays:
+    episode = np.zeros(1, EPISODE).view(np.int64)
+    _fields(episode)["island"] = index
     return {
         "packing": np.full(entities, FREE, np.int32),
-        "episode": np.array([index, 0, RESTART, 0, 0, 0], np.int64),
+        "episode": episode,
         "peak": np.full(entities, FREE, np.int32),
         "peak_worth": np.zeros(1),
         "last_score": np.full(1, np.inf),
@@ -67,7 +75,7 @@ def check_state(state: Arrays, balances: Array) -> None:
             raise ValueError("a packing is not made of zero-sum groups")
     episode = state["episode"]
     amounts = (state[name] for name in ("heat", "peak_worth", "urgency", "move_earnings", "operator_earnings"))
-    if (episode < 0).any() or episode[OPERATOR] >= len(OPERATORS) or not all(map(_is_amount, amounts)):
+    if (episode < 0).any() or _fields(episode)["operator"] >= len(OPERATORS) or not all(map(_is_amount, amounts)):
         raise ValueError("an island's episode is out of range")
 
 
@@ -79,20 +87,20 @@ class Episodes:
     def __init__(self, ranking: Ranking, annealer: Annealer, island: Island) -> None:
         self.ranking, self.annealer = ranking, annealer
         self.population, self.rng, self.state = island.population, island.population.rng, island.extra
-        self.packing, self.episode = self.state["packing"], self.state["episode"]
-        self.weather = Weather(annealer.survey, int(self.episode[INDEX]))
+        self.packing, self.episode = self.state["packing"], _fields(self.state["episode"])
+        self.schedule = Schedule(annealer.analysis, int(self.episode["island"]))
         self.stretch = np.clip(len(self.packing) / ENTITIES_SERVED, 1, MOST_STRETCH)
 
     def advance(self, generation: int) -> None:
         if generation and generation % (PATIENCE * round(self.stretch)) == 0:
             self._end_era_if_stagnant(generation)
-        if not 0 <= generation - self.episode[BEGAN] < self.episode[LENGTH]:
+        if not 0 <= generation - self.episode["began"] < self.episode["length"]:
             self._breed(generation)
-        urgency, progress = self.state["urgency"], (generation + 1 - self.episode[BEGAN]) / self.episode[LENGTH]
-        climate = self.weather.climate(progress, self.state["heat"][0], urgency)
-        self._keep_peak(climate.draining, progress)
-        groups = self.annealer.step(self.packing, climate, self.state["move_earnings"], self.rng)
-        if self.weather.one_sided:
+        urgency, progress = self.state["urgency"], (generation + 1 - self.episode["began"]) / self.episode["length"]
+        conditions = self.schedule.at(progress, self.state["heat"][0], urgency)
+        self._keep_peak(conditions.draining, progress)
+        groups = self.annealer.step(self.packing, conditions, self.state["move_earnings"], self.rng)
+        if self.schedule.one_sided:
             urgency *= URGE_MEMORY
             urgency += URGE * (self.annealer.packing.spare_count > 0)
         if progress == 1:
@@ -109,7 +117,8 @@ class Episodes:
             return
         population.members[:] = 0  # all in one group
         population.costs[:] = self.ranking.cost(population.members[0])
-        self.episode[ERA:] = generation, RESTART, generation, 0, 0
+        self._begin(RESTART, generation, 0)
+        self.episode["era"], self.episode["number"] = generation, 0
         last[0], self.state["peak_worth"][0] = np.inf, 0.0
 
     def _keep_peak(self, draining: bool, progress: float) -> None:
@@ -129,26 +138,30 @@ class Episodes:
         return int(np.searchsorted(odds, uniform(self.rng) * odds[-1], "right"))
 
     def _breed(self, generation: int) -> None:
-        rng, members, number = self.rng, self.population.members, self.episode[NUMBER]
+        rng, members, number = self.rng, self.population.members, self.episode["number"]
         operator = RESTART if number < len(OPENING) else self._choose_operator()
         (coolest, hottest), length, _ = list(OPERATORS.values())[operator]
-        usual = np.clip(GROWTH * (generation - self.episode[ERA]), SHORTEST, LONGEST) * self.stretch
+        usual = np.clip(GROWTH * (generation - self.episode["era"]), SHORTEST, LONGEST) * self.stretch
         length = OPENING[number] if number < len(OPENING) else length * usual
-        parent = members[below(rng, len(members)) if uniform(rng) < WAYWARD else self.ranking.order(members)[0]]
+        parent = members[below(rng, len(members)) if uniform(rng) < RANDOM_PARENT else self.ranking.order(members)[0]]
         if operator == RESTART:
             self.packing[:] = FREE
         elif operator == REHEAT:
             self.packing[:] = opened(parent)
         else:
             self.packing[:] = ruined(parent, rng)
-        self.episode[OPERATOR:] = operator, generation, max(1, int(length)), number + 1
+        self._begin(operator, generation, max(1, int(length)))
+        self.episode["number"] += 1
         self.state["heat"][0] = coolest + (hottest - coolest) * uniform(rng)
         self.state["urgency"][:] = 0
 
+    def _begin(self, operator: int, generation: int, length: int) -> None:
+        self.episode["operator"], self.episode["began"], self.episode["length"] = operator, generation, length
+
     def _offer(self, generation: int) -> None:
         child, members, score = closed(self.packing), self.population.members, self.ranking.score
-        operator, earnings = self.episode[OPERATOR], self.state["operator_earnings"]
-        if self.episode[NUMBER] > len(OPENING):
+        operator, earnings = self.episode["operator"], self.state["operator_earnings"]
+        if self.episode["number"] > len(OPENING):
             leads = score(child) < min(map(score, members))
             earnings[operator] = MEMORY * earnings[operator] + leads / list(OPERATORS.values())[operator].length
         self._note_record(child, generation)
@@ -158,4 +171,4 @@ class Episodes:
         population, cost = self.population, self.ranking.cost(partition)
         if cost < population.best_cost[0]:
             population.best[:], population.best_cost[0], population.best_generation[0] = partition, cost, generation
-            self.state["credit"][self.episode[OPERATOR]] += 1
+            self.state["credit"][self.episode["operator"]] += 1

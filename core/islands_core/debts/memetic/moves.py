@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from islands_core.arrays import Array, Rng
-from islands_core.debts.memetic.packing import POOL, Entities, Packing, try_kinds
+from islands_core.debts.memetic.packing import Entities, Packing, try_kinds
 from islands_core.debts.zero_sets import SumTable, bucket_of
 from islands_core.jit import inline, int64, kernel_in_place
 from islands_core.rng import below, uniform
@@ -33,14 +33,16 @@ def allowance_at(temperature: float, rng: Rng) -> float:
 
 @inline
 def _free_entity(packing: Packing, rng: Rng) -> int:
-    return packing.pool[below(rng, packing.tally[POOL])]
+    return packing.pool[below(rng, packing.pool_size[0])]
 
 
 @inline
-def _next_within(partners: Array, toll: Array, entry: int, stop: int, limit: np.float32) -> int:
+def _next_within(partners: Array, entry_cost: Array, entry: int, stop: int, limit: np.float32) -> int:
     """The first entry whose leading partners cost at most `limit`, or `stop`. The search's innermost loop."""
     for at in range(np.uint64(entry), np.uint64(stop)):
-        if (toll[partners[at, 0]] + toll[partners[at, 1]]) + (toll[partners[at, 2]] + toll[partners[at, 3]]) <= limit:
+        if (entry_cost[partners[at, 0]] + entry_cost[partners[at, 1]]) + (
+            entry_cost[partners[at, 2]] + entry_cost[partners[at, 3]]
+        ) <= limit:
             return int64(at)
     return stop
 
@@ -50,7 +52,7 @@ def look_up(
     entities: Entities, packing: Packing, catalogue: Catalogue, row: Array, temperature: float, work: int, rng: Rng
 ) -> None:
     """Go through the listed sets of a free entity until one is accepted."""
-    toll, partners, width = packing.toll, catalogue.partners, catalogue.size - 1
+    entry_cost, partners, width = packing.entry_cost, catalogue.partners, catalogue.size - 1
     while work > 0:
         kind = entities.kind_of[_free_entity(packing, rng)]
         begin, end = catalogue.starts[kind], catalogue.starts[kind + 1]
@@ -58,11 +60,11 @@ def look_up(
         if begin == end:
             continue
         allowance = allowance_at(temperature, rng)
-        limit = np.float32(1.0 + allowance - toll[kind])
+        limit = np.float32(1.0 + allowance - entry_cost[kind])
         entry = begin + below(rng, end - begin)
         stop, wrap = end, entry  # go round once, from a random entry
         while True:
-            found = _next_within(partners, toll, entry, stop, limit)
+            found = _next_within(partners, entry_cost, entry, stop, limit)
             work -= (found - entry) // 2
             if found == stop:
                 if stop == wrap:
@@ -72,7 +74,7 @@ def look_up(
             entry, cost = found + 1, 0.0
             for column in range(width):
                 row[column] = partners[found, column]
-                cost += toll[row[column]]
+                cost += entry_cost[row[column]]
             row[width] = kind
             work -= HIT_WORK if cost > limit else TRY_WORK
             if cost <= limit and try_kinds(entities, packing, row, width + 1, allowance, rng):
@@ -92,17 +94,17 @@ def complete(
     rng: Rng,
 ) -> None:
     """Draw free entities and one more, and find in the table what brings their sum to zero."""
-    toll, balances, kind_of = packing.toll, entities.balances, entities.kind_of
+    entry_cost, balances, kind_of = packing.entry_cost, entities.balances, entities.kind_of
     size = drawn + 1 + table.rows.shape[1]
-    while work > 0 and packing.tally[POOL] >= drawn + last_is_free:
+    while work > 0 and packing.pool_size[0] >= drawn + last_is_free:
         missing, allowance = 0, allowance_at(temperature, rng)
         limit = 1.0 + allowance
         for position in range(drawn):
             entity = _free_entity(packing, rng)
             row[position] = kind_of[entity]
             missing -= balances[entity]
-            limit -= toll[kind_of[entity]]
-        choices = packing.tally[POOL] if last_is_free else len(balances)
+            limit -= entry_cost[kind_of[entity]]
+        choices = packing.pool_size[0] if last_is_free else len(balances)
         place, formed = below(rng, choices), False
         work -= ROUND_WORK
         for _ in range(min(choices, STRETCH)):
@@ -121,7 +123,7 @@ def complete(
                 for position in range(drawn, size):
                     if position > drawn:
                         row[position] = table.rows[entry, position - drawn - 1]
-                    cost += toll[row[position]]
+                    cost += entry_cost[row[position]]
                 work -= 2
                 if cost <= limit:
                     work -= TRY_WORK

@@ -13,7 +13,6 @@ from islands_core.jit import inline, int64, kernel_in_place
 from islands_core.rng import below, mix
 
 FREE = -1
-POOL, GROUPS, NOVEL = range(3)  # the places in `Packing.tally`
 SEEN_SLOTS = 1 << 14
 PLENTIFUL = 6  # with this many equal balances, a group that a move dissolves is likely to supply one
 
@@ -31,14 +30,16 @@ class Packing(NamedTuple):
     group_of: Array  # one of the group's members, or FREE
     following: Array  # each group is a ring
     worth: Array  # of the group that an entity labels
-    pool: Array  # the free entities, in the first tally[POOL] places
+    pool: Array  # the free entities, in its first `pool_size` places
     place: Array  # in the pool
     spare: Array  # the entities of each kind, the free ones first
     spare_place: Array
     spare_count: Array  # for each kind
     prices: Array  # for each kind
-    toll: Array  # a kind's price, and the worth of a group if none is free: a quick filter for moves
-    tally: Array  # free entities, groups, and moves since loading that formed a group not seen since then
+    entry_cost: Array  # a kind's price, and the worth of a group if none is free: a quick filter for moves
+    pool_size: Array  # this and the next two hold one count each
+    groups: Array
+    novel: Array  # moves since loading that formed a group not seen since then
     seen: Array  # hashes of such groups
     members: Array  # of the group that is being formed
     overlapped: Array  # the groups that it would dissolve
@@ -51,9 +52,9 @@ def empty_packing(entities: Entities) -> Packing:
     others: Arrays = {
         "worth": np.zeros(size, np.float32),
         "spare_count": np.zeros(kinds, np.int32),
-        "toll": np.zeros(kinds + 1, np.float32),  # one more, which stays 0, for the padding of catalogues
+        "entry_cost": np.zeros(kinds + 1, np.float32),  # one more, which stays 0, for the padding of catalogues
         "prices": np.zeros(kinds, np.float32),
-        "tally": np.zeros(3, np.int64),
+        **{count: np.zeros(1, np.int64) for count in ("pool_size", "groups", "novel")},
         "seen": np.zeros(SEEN_SLOTS, np.uint64),
         "marked": np.zeros(size, np.bool_),
     }
@@ -68,7 +69,7 @@ def load(entities: Entities, packing: Packing, labels: Array) -> None:
         packing.spare_count[kind] = 0
     for slot in range(SEEN_SLOTS):
         packing.seen[slot] = 0
-    packing.tally[POOL] = packing.tally[GROUPS] = packing.tally[NOVEL] = 0
+    packing.pool_size[0] = packing.groups[0] = packing.novel[0] = 0
     for entity in range(len(labels)):
         group_of[entity], following[entity], worth[entity] = labels[entity], entity, 1.0
         packing.spare[entity] = packing.spare_place[entity] = entity
@@ -82,14 +83,14 @@ def load(entities: Entities, packing: Packing, labels: Array) -> None:
         if labels[entity] == FREE or worth[labels[entity]] < 0:
             _release(entities, packing, entity)
         else:
-            packing.tally[GROUPS] += labels[entity] == entity
-            _set_toll(entities, packing, entities.kind_of[entity], worth[labels[entity]])
+            packing.groups[0] += labels[entity] == entity
+            _set_entry_cost(entities, packing, entities.kind_of[entity], worth[labels[entity]])
 
 
 @inline
-def _set_toll(entities: Entities, packing: Packing, kind: int, worth: float) -> None:
+def _set_entry_cost(entities: Entities, packing: Packing, kind: int, worth: float) -> None:
     at_hand = packing.spare_count[kind] > 0 or entities.counts[kind] >= PLENTIFUL
-    packing.toll[kind] = packing.prices[kind] + (0.0 if at_hand else worth)
+    packing.entry_cost[kind] = packing.prices[kind] + (0.0 if at_hand else worth)
 
 
 @inline
@@ -102,9 +103,9 @@ def _move_spare(packing: Packing, entity: int, place: int) -> None:
 @inline
 def _release(entities: Entities, packing: Packing, entity: int) -> None:
     kind = entities.kind_of[entity]
-    packing.group_of[entity], packing.toll[kind] = FREE, packing.prices[kind]
-    packing.pool[packing.tally[POOL]], packing.place[entity] = entity, packing.tally[POOL]
-    packing.tally[POOL] += 1
+    packing.group_of[entity], packing.entry_cost[kind] = FREE, packing.prices[kind]
+    packing.pool[packing.pool_size[0]], packing.place[entity] = entity, packing.pool_size[0]
+    packing.pool_size[0] += 1
     _move_spare(packing, entity, entities.first[kind] + packing.spare_count[kind])
     packing.spare_count[kind] += 1
 
@@ -115,7 +116,7 @@ def _dissolve(entities: Entities, packing: Packing, group: int) -> None:
     while packing.group_of[entity] != FREE:
         _release(entities, packing, entity)
         entity = packing.following[entity]
-    packing.tally[GROUPS] -= 1
+    packing.groups[0] -= 1
 
 
 @inline
@@ -147,7 +148,7 @@ def try_members(entities: Entities, packing: Packing, size: int, allowance: floa
             count += 1
     for position in range(count):
         marked[overlapped[position]] = False
-    if loss - worth > allowance or (free == packing.tally[POOL] and _covers(packing, count, size - free)):
+    if loss - worth > allowance or (free == packing.pool_size[0] and _covers(packing, count, size - free)):
         return False
     signature = np.uint64(0)
     for position in range(count):
@@ -156,19 +157,19 @@ def try_members(entities: Entities, packing: Packing, size: int, allowance: floa
         entity = members[position]
         kind = entities.kind_of[entity]
         signature += mix(np.uint64(kind + 1))
-        packing.tally[POOL] -= 1
-        last = packing.pool[packing.tally[POOL]]
+        packing.pool_size[0] -= 1
+        last = packing.pool[packing.pool_size[0]]
         packing.pool[packing.place[entity]], packing.place[last] = last, packing.place[entity]
         packing.spare_count[kind] -= 1
         _move_spare(packing, entity, entities.first[kind] + packing.spare_count[kind])
-        _set_toll(entities, packing, kind, worth)
+        _set_entry_cost(entities, packing, kind, worth)
         packing.group_of[entity], packing.following[entity] = (
             members[0],
             members[position - 1 if position else size - 1],
         )
     packing.worth[members[0]] = worth
-    packing.tally[GROUPS] += 1
-    packing.tally[NOVEL] += packing.seen[signature & np.uint64(SEEN_SLOTS - 1)] != signature
+    packing.groups[0] += 1
+    packing.novel[0] += packing.seen[signature & np.uint64(SEEN_SLOTS - 1)] != signature
     packing.seen[signature & np.uint64(SEEN_SLOTS - 1)] = signature
     return True
 

@@ -12,17 +12,18 @@ from islands_core.debts import partition
 from islands_core.debts.bounds import most_groups
 from islands_core.debts.exact import solve_reduced
 from islands_core.debts.greedy import largest_first
+from islands_core.debts.memetic.analysis import Analysis, analyse
 from islands_core.debts.memetic.annealer import WORK, Annealer, generation_work
-from islands_core.debts.memetic.climate import Weather
 from islands_core.debts.memetic.episodes import OPERATORS, Episodes, check_state, new_state
 from islands_core.debts.memetic.ranking import Ranking
-from islands_core.debts.memetic.survey import Survey, survey
+from islands_core.debts.memetic.schedule import Schedule
 from islands_core.debts.problem import DebtProblem
 from islands_core.debts.reduction import reduce
 from islands_core.debts.zero_sets import Kinds, sets_by_size
+from islands_core.options import Choice, check_options
 from islands_core.problem import BoundStep, Cancelled, Defaults, Island, Presolved
 
-OPTIONS = {"adaptive": True}  # for the benchmarks: the search needs no tuning
+OPTIONS = {"adaptive": Choice(True, (True, False))}  # for the benchmarks: the search needs no tuning
 MOST_SETS = 2_000_000
 MOST_LISTING_STEPS = 250_000_000  # sets of five among 1,100 distinct balances: under a second
 STALL = 20_000  # generations at 1,000 entities
@@ -36,12 +37,7 @@ class MemeticProblem(DebtProblem):
     operators = tuple(OPERATORS)
 
     def __init__(self, balances: Array, options: Mapping[str, Any], start: Array | None = None) -> None:
-        for name, value in options.items():
-            if name not in OPTIONS:
-                raise ValueError(f"the memetic algorithm has no option {name!r}: it has {', '.join(OPTIONS)}")
-            if not isinstance(value, bool):
-                raise ValueError(f"option {name!r} is true or false, not {value!r}")
-        self._options = OPTIONS | dict(options)
+        self._options = check_options("memetic", options, OPTIONS)
         self._reduction = reduce(balances)
         self._balances = self._reduction.balances
         self._kinds = Kinds.of(self._balances)
@@ -51,11 +47,11 @@ class MemeticProblem(DebtProblem):
         size = len(self._balances)
         stall = STALL * min(1.0, max(0.2, size / 1000)) * WORK / generation_work(size)
         self.defaults = Defaults(population=6, migrate_every=100, migrants=1, stall=max(LEAST_STALL, int(stall)))
-        self._survey: Survey | None = None
+        self._analysis: Analysis | None = None
         self._forget()
 
     def _forget(self) -> None:
-        """Drop what belongs to one process. The survey is worth sending along, if it is made."""
+        """Drop what belongs to one process. The analysis is worth sending along, if it is made."""
         self._sets: list[Array] | None = None
         self._annealer: Annealer | None = None
         self._listing = threading.Lock()
@@ -110,29 +106,29 @@ class MemeticProblem(DebtProblem):
     def evolve(self, island: Island, done: int, count: int) -> None:
         if not len(self._balances):
             return
-        self._annealer = self._annealer or Annealer(self._surveyed(), self._options["adaptive"])
+        self._annealer = self._annealer or Annealer(self._analysed(), self._options["adaptive"])
         episodes = Episodes(self._ranking, self._annealer, island)
         for generation in range(done, done + count):
             episodes.advance(generation)
 
     def emigrants(self, island: Island, count: int) -> Array:
         members = island.population.members
-        if not count or (members == members[0]).all():  # as at the start, which so needs no survey
+        if not count or (members == members[0]).all():  # as at the start, which so needs no analysis
             return members[:count].copy()
         return members[self._ranking.order(members)[:count]]
 
     def accept(self, island: Island, migrants: Array) -> list[int]:
         return [at for at, migrant in enumerate(migrants) if self._ranking.admit(island.population, migrant)]
 
-    def _surveyed(self) -> Survey:
-        self._survey = self._survey or survey(self._balances, self._kinds, self._small_sets())
-        return self._survey
+    def _analysed(self) -> Analysis:
+        self._analysis = self._analysis or analyse(self._balances, self._kinds, self._small_sets())
+        return self._analysis
 
     @cached_property
     def _ranking(self) -> Ranking:
         """The same on every island, so that they agree on who the elite are."""
-        found = self._surveyed()
-        prices = Weather(found, 0).settled_prices()[found.entities.kind_of]
+        found = self._analysed()
+        prices = Schedule(found, 0).settled_prices()[found.entities.kind_of]
         return Ranking(self._balances, prices, len(self._reduction.pairs))
 
     def check_member(self, member: Array) -> None:

@@ -1,12 +1,12 @@
 """Subset-sum steps, for groups that are too large to be met by chance.
 
-Each step may also draw on the members of one group, its guest, so that a pool which cannot be split keeps changing.
+Each step may also draw on the members of one random group, so that a pool which cannot be split keeps changing.
 """
 
 import numpy as np
 
 from islands_core.arrays import Array, Rng
-from islands_core.debts.memetic.packing import FREE, POOL, Entities, Packing, try_members
+from islands_core.debts.memetic.packing import FREE, Entities, Packing, try_members
 from islands_core.jit import int64, kernel
 from islands_core.rng import below, uniform
 from islands_core.sums import NO_CEILING, Workspace, fill, meet_at_random
@@ -14,13 +14,13 @@ from islands_core.sums import NO_CEILING, Workspace, fill, meet_at_random
 LEAST_ROOM = 64
 ROOM_WORK = 8  # look-ups that one subset of room costs
 CANDIDATES = 256  # more of them add little to the sums that fit in the workspace
-GUEST_CHANCE = 0.5
+GROUP_CHANCE = 0.5
 
 
 @kernel
 def _free_entities(entities: Entities, packing: Packing, sign: int) -> Array:
     """The free entities of this sign, or all for 0, by ascending magnitude."""
-    free, count = np.empty(packing.tally[POOL], np.int32), 0
+    free, count = np.empty(packing.pool_size[0], np.int32), 0
     for entity in range(len(packing.group_of)):
         if packing.group_of[entity] == FREE and entities.balances[entity] * sign >= 0:
             free[count] = entity
@@ -29,10 +29,10 @@ def _free_entities(entities: Entities, packing: Packing, sign: int) -> Array:
 
 
 @kernel
-def _add_guest(entities: Entities, packing: Packing, sign: int, candidates: Array, count: int, rng: Rng) -> int:
+def _add_random_group(entities: Entities, packing: Packing, sign: int, candidates: Array, count: int, rng: Rng) -> int:
     """Insert a random group's members of this sign among the ascending candidates. Returns their new number."""
     start = below(rng, len(packing.group_of))
-    if packing.group_of[start] == FREE or uniform(rng) > GUEST_CHANCE:
+    if packing.group_of[start] == FREE or uniform(rng) > GROUP_CHANCE:
         return count
     entity = int64(start)
     for _ in range(CANDIDATES):
@@ -94,7 +94,7 @@ def cover(
             if stride == 1 or total // 2 > target:
                 break
             stride = (stride + 1) // 2
-        count = _add_guest(entities, packing, -side, candidates, count, rng)
+        count = _add_random_group(entities, packing, -side, candidates, count, rng)
         for place in range(count):
             values[place] = -side * balances[candidates[place]]
         room = _random_room(space, rng)
@@ -129,7 +129,7 @@ def split(entities: Entities, packing: Packing, space: Workspace, allowance: flo
         if packing.group_of[anchor] != FREE:
             stale = True
             continue
-        count = _add_guest(entities, packing, int64(0), candidates, count, rng)
+        count = _add_random_group(entities, packing, int64(0), candidates, count, rng)
         for place in range(count):
             values[place] = balances[candidates[place]]
         room = _random_room(space, rng)

@@ -3,9 +3,9 @@
 Neither reduces the ledger nor starts from a greedy plan, so that their results compare with the paper's.
 """
 
+import math
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,27 +17,23 @@ from islands_core.debts.paper.generations import Operators, breed, draw, room_fo
 from islands_core.debts.paper.mutation import MUTATIONS
 from islands_core.debts.paper.recombination import RECOMBINATIONS
 from islands_core.debts.problem import DebtProblem
+from islands_core.options import Choice, Range, check_options
 from islands_core.problem import Defaults, Island, Presolved
 
+# The defaults are those of the paper's second and third experiments.
+OPTIONS: dict[str, Range | Choice] = {
+    "recombination": Choice("recomb2", RECOMBINATIONS),
+    "mutation": Choice("mut1", MUTATIONS),
+    "mutation_rate": Range(0.75, 0.0, 1.0),
+    "elites": Range(5, 0, math.inf),
+}
 
-@dataclass(frozen=True)
-class PaperOptions:
-    """The defaults are those of the paper's second and third experiments."""
 
-    recombination: str = "recomb2"
-    mutation: str = "mut1"
-    mutation_rate: float = 0.75
-    elites: int = 5
-
-    def __post_init__(self) -> None:
-        for option, choices in (("recombination", RECOMBINATIONS), ("mutation", MUTATIONS)):
-            if getattr(self, option) not in choices:
-                raise ValueError(f"{option} must be one of {', '.join(choices)}, not {getattr(self, option)!r}")
-        rate = self.mutation_rate
-        if isinstance(rate, bool) or not isinstance(rate, int | float) or not 0 <= rate <= 1:
-            raise ValueError(f"mutation_rate must be a number from 0 to 1, not {rate!r}")
-        if isinstance(self.elites, bool) or not isinstance(self.elites, int) or self.elites < 0:
-            raise ValueError(f"elites must be a whole number, 0 or more, not {self.elites!r}")
+class PaperOptions(NamedTuple):
+    recombination: str
+    mutation: str
+    mutation_rate: float
+    elites: int
 
 
 class RandomSearch(DebtProblem):
@@ -113,9 +109,5 @@ class GeneticAlgorithm(RandomSearch):
 
 def paper_problem(balances: Array, algorithm: str, options: Mapping[str, Any]) -> DebtProblem:
     """The problem for the algorithm "paper" or "random"."""
-    known = [field.name for field in fields(PaperOptions)] if algorithm == "paper" else []
-    for option in options:
-        if option not in known:
-            advice = f"choose from {', '.join(known)}" if known else "it has none"
-            raise ValueError(f"unknown option {option!r} for the algorithm {algorithm!r}: {advice}")
-    return GeneticAlgorithm(balances, PaperOptions(**options)) if algorithm == "paper" else RandomSearch(balances)
+    checked = check_options(algorithm, options, OPTIONS if algorithm == "paper" else {})
+    return GeneticAlgorithm(balances, PaperOptions(**checked)) if algorithm == "paper" else RandomSearch(balances)

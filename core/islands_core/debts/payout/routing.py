@@ -1,4 +1,4 @@
-"""Choose wished-for payments within one group.
+"""Choose preferred payments within one group.
 
 Each payment settles its payer or its receiver in full. So the last one settles both, and however they are chosen, a
 group needs one payment fewer than it has members.
@@ -9,11 +9,11 @@ from collections import defaultdict, deque
 from collections.abc import Iterable
 from functools import cache
 
-from islands_core.debts.payout.wishes import KEPT, Wishes
+from islands_core.debts.payout.preferences import KEPT, Preferences
 from islands_core.debts.transfers import Transfer
 
 LARGEST_EXACT = 8  # members; such a group has up to a few thousand states
-PAYMENT = KEPT << 10  # what a payment costs, so that no wish is granted at the price of one
+PAYMENT = KEPT << 10  # what a payment costs, so that no preference is met at the price of one
 
 Open = dict[int, int]  # the balances that are not settled yet
 
@@ -81,7 +81,7 @@ def follow_debts(unsettled: Open, pairs: Iterable[tuple[int, int]], leave: int) 
     return payments
 
 
-def best_routing(unsettled: Open, wishes: Wishes) -> tuple[list[Transfer], int]:
+def best_routing(unsettled: Open, preferences: Preferences) -> tuple[list[Transfer], int]:
     """Settle a small group in the best way there is. Also returns how many states that took."""
 
     @cache
@@ -93,7 +93,7 @@ def best_routing(unsettled: Open, wishes: Wishes) -> tuple[list[Transfer], int]:
                     rest = dict(state)
                     payment = pay(rest, payer, receiver)
                     score, later = best(tuple(rest.items()))
-                    options.append((score + wishes.score(*payment) - PAYMENT, (payment, *later)))
+                    options.append((score + preferences.score(*payment) - PAYMENT, (payment, *later)))
         return max(options, key=lambda option: option[0], default=(0, ()))
 
     payments = list(best(tuple(unsettled.items()))[1])

@@ -1,14 +1,14 @@
-"""Entities with equal balances can trade places in a plan. Do so where it grants more wishes."""
+"""Entities with equal balances can trade places in a plan. Do so where it meets more preferences."""
 
 from collections import defaultdict
 
-from islands_core.debts.payout.wishes import Wishes
+from islands_core.debts.payout.preferences import Preferences
 from islands_core.debts.transfers import Transfer
 
 MOST_STEPS = 400_000  # payments looked at: a few tenths of a second
 
 
-def swap_equals(balances: list[int], payments: list[Transfer], wishes: Wishes) -> list[Transfer]:
+def swap_equals(balances: list[int], payments: list[Transfer], preferences: Preferences) -> list[Transfer]:
     payments, own = list(payments), defaultdict(list)
     for position, (payer, receiver, _) in enumerate(payments):
         own[payer].append(position)
@@ -18,7 +18,7 @@ def swap_equals(balances: list[int], payments: list[Transfer], wishes: Wishes) -
         other = {first: second, second: first}
         before = {position: payments[position] for position in own[first] + own[second]}
         after = {at: (other.get(a, a), other.get(b, b), amount) for at, (a, b, amount) in before.items()}
-        if sum(wishes.score(*after[at]) - wishes.score(*before[at]) for at in before) <= 0:
+        if sum(preferences.score(*after[at]) - preferences.score(*before[at]) for at in before) <= 0:
             return False
         for position, payment in after.items():
             payments[position] = payment
@@ -28,7 +28,7 @@ def swap_equals(balances: list[int], payments: list[Transfer], wishes: Wishes) -
     steps, improved = 0, True
     while improved:
         improved = False
-        for pair in [*(payment[:2] for payment in wishes.previous), *wishes.pairs]:
+        for pair in [*(payment[:2] for payment in preferences.previous), *preferences.pairs]:
             for side in (0, 1):
                 stays, wanted = pair[1 - side], pair[side]
                 steps += len(own[stays])

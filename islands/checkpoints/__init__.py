@@ -1,0 +1,1 @@
+"""Run directories: the checkpoint format, the lease, and the storage beneath them."""

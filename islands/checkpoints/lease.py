@@ -1,0 +1,161 @@
+"""One driver at a time in a run directory, with no locks: object stores and some mounts have none.
+
+A driver writes its claim and then looks for others, so of two that start together at least one sees the other. A claim
+is written once only. Whoever finds its driver dead deletes it, and that also stops a driver which was merely frozen.
+"""
+
+import json
+import logging
+import os
+import random
+import re
+import secrets
+import socket
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Self
+
+import psutil
+
+from islands.checkpoints.storage import PARTIAL, StorageError, Store
+from islands.errors import InputError, IslandsError
+
+log = logging.getLogger("islands")
+
+CLAIM = re.compile(r"driver-[0-9a-f]{16}")
+PULSE = ".pulse"  # beside a claim: the time, written again and again
+PULSE_SECONDS = 5.0
+SILENT_PULSES = 6  # a driver on another machine is dead once it has missed this many
+LONG_DEAD = 900.0  # seconds; a pulse this old needs no watching, even if the two clocks disagree
+
+_held: set[str] = set()  # this process's live claims
+
+
+class Lease:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._name = f"driver-{secrets.token_hex(8)}"
+        self._ended = threading.Event()
+        self._pulsing = threading.Lock()
+
+    def __enter__(self) -> Self:
+        _held.add(self._name)
+        try:
+            while rival := self._claim():
+                # Two that start together both step back. The first to return gets the directory.
+                self._store.delete(self._name)
+                time.sleep(random.SystemRandom().uniform(0.05, 0.3))
+                if rival in self._store.names():
+                    holder = self._holder(rival)
+                    raise InputError(
+                        f"{self._store.uri} is in use by a live run (process {holder.get('pid')} on "
+                        f"{holder.get('host')}): stop that run, or choose another run directory"
+                    )
+        except StorageError:
+            _held.discard(self._name)
+            raise
+        except BaseException:
+            with suppress(StorageError):
+                self.__exit__()
+            raise
+        threading.Thread(target=self._keep_pulsing, name="lease", daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._ended.set()
+        _held.discard(self._name)
+        with self._pulsing:
+            self._store.delete(self._name)
+            self._store.delete(self._name + PULSE)
+
+    def check(self) -> None:
+        """Raise unless this driver still holds the directory."""
+        if self._name not in self._store.names():
+            raise IslandsError(f"{self._store.uri} was taken over by another run, or deleted")
+
+    def _claim(self) -> str | None:
+        """Return a live rival's claim. If there is none, clear away what dead drivers left."""
+        me = psutil.Process()
+        holder = {"host": socket.gethostname(), "machine": _machine(), "pid": me.pid, "born": me.create_time()}
+        self._store.write(self._name, json.dumps(holder).encode())
+        names = self._store.names()
+        for name in names:
+            if CLAIM.fullmatch(name) and name != self._name:
+                if self._is_live(name):
+                    return name
+                self._store.delete(name)
+        for name in names:
+            partial = PARTIAL.fullmatch(name)
+            unfinished = partial and not CLAIM.fullmatch(partial[1])  # a claim may be on its way in
+            if unfinished or (name.endswith(PULSE) and CLAIM.fullmatch(name.removesuffix(PULSE))):
+                self._store.delete(name)
+        return None
+
+    def _is_live(self, claim: str) -> bool:
+        holder = self._holder(claim)
+        if holder.get("machine") == _machine() and isinstance(holder.get("pid"), int):
+            if holder["pid"] == os.getpid():
+                return claim in _held
+            try:
+                process = psutil.Process(holder["pid"])
+                if process.status() == psutil.STATUS_ZOMBIE:
+                    return False
+                if process.create_time() == holder.get("born"):
+                    return True
+            except psutil.NoSuchProcess:
+                return False
+            except psutil.AccessDenied:
+                pass
+        return self._has_pulse(claim)
+
+    def _has_pulse(self, claim: str) -> bool:
+        first = self._read(claim + PULSE)
+        with suppress(ValueError):
+            if time.time() - float(first) > LONG_DEAD:
+                return False
+        patience = SILENT_PULSES * PULSE_SECONDS
+        log.info("Another run has claimed %s. Watching for up to %g s whether it is alive.", self._store.uri, patience)
+        deadline = time.monotonic() + patience
+        while time.monotonic() < deadline:
+            time.sleep(PULSE_SECONDS / 5)
+            self._pulse()  # tells later comers of us, and makes a network mount look at the folder afresh
+            if claim not in self._store.names():
+                return False
+            if self._read(claim + PULSE) not in (first, b""):
+                return True
+        return False
+
+    def _holder(self, claim: str) -> dict[str, Any]:
+        try:
+            return dict(json.loads(self._read(claim)))
+        except (ValueError, TypeError):
+            return {}
+
+    def _read(self, name: str) -> bytes:
+        try:
+            return self._store.read(name)
+        except StorageError:
+            if name in self._store.names():
+                return self._store.read(name)
+            return b""
+
+    def _pulse(self) -> None:
+        with self._pulsing:
+            if not self._ended.is_set():
+                self._store.write(self._name + PULSE, repr(time.time()).encode())
+
+    def _keep_pulsing(self) -> None:
+        while not self._ended.wait(PULSE_SECONDS):
+            with suppress(IslandsError):
+                self.check()
+                self._pulse()
+
+
+def _machine() -> str:
+    """Equal for two processes only if a process id means the same to both."""
+    try:
+        return f"{Path('/proc/sys/kernel/random/boot_id').read_text().strip()} {Path('/proc/self/ns/pid').readlink()}"
+    except OSError:
+        return f"{socket.gethostname()} {psutil.boot_time()}"

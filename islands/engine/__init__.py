@@ -1,0 +1,1 @@
+"""One run: the epoch loop, migration, stopping, where the islands live, and bounds."""

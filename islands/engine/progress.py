@@ -1,0 +1,66 @@
+"""Tell the caller where a run stands."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from islands.engine.archipelago import Archipelago
+from islands.engine.part import Part
+from islands.engine.scheduler import Scheduler
+from islands.engine.stopwatch import Stopwatch
+from islands.engine.task import Answer, Task
+from islands_core.problem import Cost
+
+PROGRESS_SECONDS = 0.2
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a run stands. Costs and bounds are summed over its parts; for a ledger they count payments."""
+
+    generation: int
+    cost: Cost
+    bound: Cost | None
+    summary: str  # the cost and the bound for people, in the input's units
+    rate: float  # generations a second
+    elapsed: float  # seconds
+    time_left: float | None  # an estimate
+    on_ray: bool
+
+
+OnProgress = Callable[[Progress], object]
+
+
+@dataclass
+class ProgressReporter:
+    on_progress: OnProgress | None
+    task: Task[Answer]
+    parts: Sequence[Part]
+    archipelago: Archipelago
+    scheduler: Scheduler
+    stopwatch: Stopwatch
+    reported_at: float = -math.inf
+
+    def report_if_due(self) -> None:
+        if self.stopwatch.elapsed() - self.reported_at >= PROGRESS_SECONDS:
+            self.report()
+
+    def report(self) -> None:
+        self.reported_at = self.stopwatch.elapsed()
+        if self.on_progress is None:
+            return
+        cost = sum(part.cost for part in self.parts)
+        bounds = [part.bound for part in self.parts if part.bound is not None]
+        bound = sum(bounds) if len(bounds) == len(self.parts) else None
+        self.on_progress(
+            Progress(
+                generation=max((part.done for part in self.parts), default=0),
+                cost=cost,
+                bound=bound,
+                summary=self.task.describe(cost, bound),
+                rate=self.scheduler.rate(),
+                elapsed=self.reported_at,
+                time_left=self.scheduler.trusted_time_left(),
+                on_ray=self.archipelago.on_ray,
+            )
+        )

@@ -1,0 +1,42 @@
+"""When a run starts Ray, and whether it waits for it. Every run begins in its own process."""
+
+import math
+from collections.abc import Sequence
+
+from islands.config import Settings
+from islands.engine.budget import TimeBudget
+from islands.engine.part import Part
+from islands.engine.ray_launcher import cores
+from islands.engine.scheduler import Scheduler
+from islands.engine.stopping import Stopping
+from islands_cluster.environment import in_ray_job
+
+SHORT_SEARCH = 1.0  # seconds in this process before Ray is considered
+WORTH_RAY = 12.0  # with less search than this ahead, starting Ray costs more than it brings
+
+
+class RayPolicy:
+    def __init__(
+        self, settings: Settings, parts: Sequence[Part], stopping: Stopping, scheduler: Scheduler, budget: TimeBudget
+    ) -> None:
+        self.required = bool(settings.workers or settings.address or (settings.workers is None and in_ray_job()))
+        self._useful = settings.workers is None and settings.islands > 1 and cores() > 1
+        self._stopping, self._scheduler, self._budget = stopping, scheduler, budget
+        self._parts, self._began = parts, budget.elapsed()
+        self._first_generation = {part.name: part.done for part in parts}
+
+    def should_start(self) -> bool:
+        used_up = any(self.local_generations(part) < 1 for part in self._stopping.searching())
+        if not used_up and self._budget.elapsed() - self._began <= SHORT_SEARCH:
+            return False
+        return self.required or (self._useful and (self._scheduler.rough_time_left() or 0.0) > WORTH_RAY)
+
+    def should_wait(self) -> bool:
+        """While Ray starts. A run that only the clock ends loses nothing by searching on."""
+        return self.required and any(self._stopping.last_generation(part) < math.inf for part in self._parts)
+
+    def local_generations(self, part: Part) -> float:
+        """How many more a part may run before it is on Ray. When Ray was asked for, half of them are left to it."""
+        if not self.required:
+            return math.inf
+        return (self._first_generation[part.name] + self._stopping.last_generation(part)) / 2 - part.done

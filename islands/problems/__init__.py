@@ -1,0 +1,1 @@
+"""Equal piles, subset sum, concave-cost flow and problems of your own, as tasks for the islands."""

@@ -1,0 +1,69 @@
+import errno
+import os
+import secrets
+
+import pytest
+
+from islands.checkpoints import storage
+from islands.checkpoints.storage import StorageError, Store
+from islands.errors import InputError
+
+
+@pytest.fixture(params=["path", "file", "s3"])
+def store(request, tmp_path):
+    if request.param == "s3":
+        request.getfixturevalue("s3")
+        return Store(f"s3://runs/{secrets.token_hex(4)}/a run/")
+    folder = tmp_path / "new" / "a run?"
+    return Store(folder if request.param == "path" else folder.as_uri())
+
+
+def test_files_are_written_replaced_listed_and_deleted(store):
+    assert store.names() == []
+    store.write("b.gz", b"not compressed")
+    store.write("a", b"first")
+    store.write("a", b"\0second")
+    assert store.names() == ["a", "b.gz"]
+    assert (store.read("a"), store.read("b.gz")) == (b"\0second", b"not compressed")
+    store.delete("a")
+    store.delete("a")
+    assert store.names() == ["b.gz"]
+    with pytest.raises(StorageError, match="cannot read a in"):
+        store.read("a")
+
+
+@pytest.mark.parametrize(("number", "survives"), [(errno.EIO, True), (errno.ENOSPC, False)])
+def test_only_a_passing_error_is_retried_and_none_spoils_the_file(number, survives, tmp_path, monkeypatch):
+    store, failures = Store(tmp_path), [number]
+    store.write("a", b"old")
+
+    def fsync(_):
+        if failures:
+            raise OSError(failures.pop(), "")
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    if survives:
+        store.write("a", b"new")
+    else:
+        with pytest.raises(StorageError, match="No space left"):
+            store.write("a", b"new")
+    assert (store.names(), store.read("a")) == (["a"], b"new" if survives else b"old")
+
+
+def test_a_missing_bucket_is_named(s3, monkeypatch):
+    monkeypatch.setattr(storage, "RETRY_PAUSES", (0,))
+    with pytest.raises(StorageError, match=r"cannot write to s3://absent/run: .*bucket"):
+        Store("s3://absent/run").write("a", b"")
+
+
+def test_a_file_is_no_folder(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(StorageError, match="Not a directory"):
+        Store(tmp_path / "file").write("a", b"")
+
+
+@pytest.mark.parametrize("location", ["ftp://runs/a", "s3://", "file://runs/a", "s3://key:hid/den@runs/a"])
+def test_a_location_that_cannot_be_one_is_refused(location):
+    with pytest.raises(InputError) as refusal:
+        Store(location)
+    assert "hid/den" not in str(refusal.value)

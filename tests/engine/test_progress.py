@@ -1,0 +1,32 @@
+import islands
+from islands.engine import scheduler
+from tests.engine.toy import run
+
+
+def times_left(**limits):
+    seen = []
+    run(on_progress=seen.append, **limits)
+    return [progress.time_left for progress in seen[:-1]]
+
+
+def test_no_time_left_is_given_before_the_rate_is_trusted(monkeypatch):
+    monkeypatch.setattr(scheduler, "TRUSTED_SECONDS", 1e9)
+    assert set(times_left(time_limit=0.8, generations=10**9)) == {None}
+
+
+def test_a_trusted_rate_gives_the_time_left(monkeypatch):
+    monkeypatch.setattr(scheduler, "TRUSTED_SECONDS", 0.0)
+    monkeypatch.setattr("islands.engine.progress.PROGRESS_SECONDS", 0.0)
+    first, *_, last = times_left(generations=200)
+    assert first is None
+    assert last >= 0
+
+
+def test_a_time_limit_alone_needs_no_rate():
+    assert 0 < times_left(time_limit=1.0)[0] <= 1
+
+
+def test_subset_sum_shows_the_sum_and_its_bound():
+    seen = []
+    islands.subset_sum(["1.50", "4.00", "9.00"], "6.00", on_progress=seen.append)
+    assert seen[-1].summary == "sum 5.5, bound 5.5"
