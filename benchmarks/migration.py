@@ -39,7 +39,7 @@ def payments(median: int, seed: int, budgets: Sequence[int], variant: Mapping[st
     part = initial_part("", _problem(median, tuple(settings.options.items())), settings)
     host.add("", part.problem, part.snapshot.islands)
     for budget in budgets:
-        while left := budget * Settings.islands // settings.islands - part.done:
+        while left := budget * part.problem.defaults.islands // part.resolved.islands - part.done:
             epoch = part.next_epoch(left)
             reports = host.advance(epoch)
             part.record(epoch, reports, migrate(settings.topology, reports))

@@ -22,6 +22,7 @@ from islands_cluster.session import ray_session
 from islands_core.debts import generators
 from islands_core.debts.algorithms import debt_problem
 from islands_core.host import Epoch
+from islands_core.problem import Defaults
 
 BALANCES = generators.ledger(1000, 300_000, 1).balances
 TIMES = "ISLANDS_BENCHMARK_TIMES"  # the folder in which actors note their epochs
@@ -97,7 +98,7 @@ def _whole_run(seconds: float) -> float:
     )
     shares = [f"{1 - slowest / wall:.1%}", f"{(slowest - total / 2) / wall:.1%}"]
     table(["Seconds", "Epochs", "Coordination and checkpoints", "Imbalance"], [(wall, len(epochs), *shares)])
-    return total / (end - epochs[0]) / Settings.islands
+    return total / (end - epochs[0]) / Defaults().islands
 
 
 def _driver_seconds(pool: ActorPool, count: int, population: int, epochs: int) -> tuple[float, float]:

@@ -55,7 +55,7 @@ class Settings:
     seed: int = 1
     generations: int | None = None
     time_limit: float | None = None
-    islands: int = 4  # a constant, never the number of cores: the result depends on it
+    islands: int | None = None
     population: int | None = None
     topology: str = "complete"
     migrate_every: int | None = None

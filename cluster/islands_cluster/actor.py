@@ -4,9 +4,12 @@ import hashlib
 import pickle
 from collections.abc import Collection
 
+import ray
+
+from islands_cluster.replica import Replica
 from islands_core.cache import PACKAGE
-from islands_core.host import Host, Report
-from islands_core.problem import Problem
+from islands_core.host import Epoch, Host, Report, report_on
+from islands_core.problem import Island, Problem
 
 
 def pack(value: object) -> bytes:
@@ -23,6 +26,7 @@ class IslandHost:
     def __init__(self) -> None:
         self._host = Host()
         self._problems: dict[str, Problem] = {}
+        self._replicas: dict[str, Replica] = {}
 
     def version(self) -> bytes:
         return pack(code_version())
@@ -50,7 +54,32 @@ class IslandHost:
     def snapshot(self, part: str) -> bytes:
         return pack(self._host.snapshot(part))
 
+    def load_shared(self, part: str, problem: bytes) -> bytes:
+        if part not in self._replicas:
+            self._replicas[part] = Replica(pickle.loads(problem), {})
+            self._replicas[part].problem.warm_up()
+        return pack(None)
+
+    @ray.method(num_returns=2)
+    def run_jobs(self, part: str, indices: range, afresh: bool, *updates: bytes) -> tuple[bytes, bytes]:
+        """A receipt for the driver, and the results by index for the actor that combines them."""
+        replica = self._replicas[part] = self._replicas[part].updated(afresh, updates)
+        return pack(None), pack({index: replica.jobs[index]() for index in indices})
+
+    @ray.method(num_returns=2)
+    def combine(self, epoch: Epoch, *batches: bytes) -> tuple[bytes, bytes]:
+        """For the driver, the report and the next round's number of jobs; for the actors, the changes.
+
+        Without batches it only takes stock.
+        """
+        replica = self._replicas[epoch.part]
+        results = {index: result for batch in batches for index, result in pickle.loads(batch).items()}
+        changes = replica.problem.combine(replica.state, [results[at] for at in sorted(results)]) if batches else {}
+        after = Replica(replica.problem, replica.state | changes)
+        return pack((report_on(after.problem, 0, Island.viewing(after.state), epoch), len(after.jobs))), pack(changes)
+
     def drop(self, part: str) -> bytes:
+        self._replicas.pop(part, None)
         if self._problems.pop(part, None) is not None:
             self._host.drop(part)
         return pack(None)

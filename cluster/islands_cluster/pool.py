@@ -8,7 +8,7 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
@@ -18,8 +18,10 @@ from ray.exceptions import RayError
 
 from islands_cluster.actor import pack
 from islands_cluster.errors import ClusterError
+from islands_cluster.shared import SharedPart
 from islands_cluster.workers import Worker, WorkerGroup
 from islands_core.arrays import Arrays
+from islands_core.divided import DividedProblem
 from islands_core.host import Epoch, Report
 from islands_core.problem import Problem
 
@@ -58,10 +60,14 @@ class ActorPool:
     """Needs a Ray session. It keeps the arrays that it is given and that it returns, so they must not be changed.
 
     `close` may come from any thread. It ends a call under way with `Cancelled`, as setting `cancelled` does.
+    `must_stop` ends only a round of a shared state, which can then still be fetched.
     """
 
-    def __init__(self, workers: int | None, cancelled: threading.Event | None = None) -> None:
-        self._workers = workers
+    def __init__(
+        self, workers: int | None, cancelled: threading.Event | None = None, must_stop: Callable[[], bool] = bool
+    ) -> None:
+        self._workers, self._must_stop = workers, must_stop
+        self._shared: dict[str, SharedPart] = {}
         self._parts: dict[str, _Part] = {}
         self._closed, self._busy = threading.Event(), threading.Lock()
         self._group = WorkerGroup(
@@ -74,13 +80,24 @@ class ActorPool:
                 self._parts[part] = _Part(part, ray.put(_pickled(problem)))
             self._release(part, dict(self._hosts(part)))
             self._parts[part].restart(islands)
-            self._group.size_for(max(len(held.snapshot) for held in self._parts.values()), self._workers)
+            self._resize()
             self._rebuild(self._parts[part])
+
+    def add_shared(self, part: str, problem: DividedProblem, state: Arrays, islands: int) -> None:
+        with self._calling():
+            if part not in self._shared:
+                self._shared[part] = SharedPart(part, ray.put(_pickled(problem)), islands, self._group, self._must_stop)
+            self._shared[part].restart(state)
+            self._resize()
+            self._group.wait_for_workers()
+            self._group.gather({worker: self._shared[part].load(worker) for worker in self._group.serving})
 
     def advance(self, epoch: Epoch) -> list[Report]:
         with self._calling():
-            part = self._parts[epoch.part]
             self._group.replenish()
+            if epoch.part in self._shared:
+                return [self._shared[epoch.part].advance(epoch)]
+            part = self._parts[epoch.part]
             self._rebalance(part)
             if part.stale:
                 self._renew_snapshot(part)
@@ -95,12 +112,14 @@ class ActorPool:
 
     def snapshot(self, part: str) -> dict[int, Arrays]:
         with self._calling():
+            if part in self._shared:
+                return {0: self._shared[part].snapshot()}
             self._renew_snapshot(self._parts[part])
             return dict(self._parts[part].snapshot)
 
     def drop(self, part: str) -> None:
         with self._calling():
-            del self._parts[part]
+            del (self._shared if part in self._shared else self._parts)[part]
             for worker in self._group.serving:
                 worker.islands.pop(part, None)
             self._group.gather({worker: worker.actor.drop.remote(part) for worker in self._group.serving})
@@ -110,6 +129,7 @@ class ActorPool:
         with self._busy:
             self._group.kill_all()
             self._parts.clear()
+            self._shared.clear()
 
     @contextmanager
     def _calling(self) -> Iterator[None]:
@@ -119,6 +139,10 @@ class ActorPool:
                 yield
             except RayError as error:
                 raise ClusterError(f"the cluster failed: {' '.join(str(error).split())}") from error
+
+    def _resize(self) -> None:
+        islands = [*(len(part.snapshot) for part in self._parts.values()), *(p.islands for p in self._shared.values())]
+        self._group.size_for(max(islands), self._workers)
 
     def _hosts(self, part: str) -> list[tuple[Worker, set[int]]]:
         return [(worker, worker.islands[part]) for worker in self._group.serving if worker.islands.get(part)]
@@ -173,7 +197,7 @@ class ActorPool:
             worker.islands[part] = worker.islands[part] - indices
 
     def _warm_up(self, worker: Worker) -> list[ray.ObjectRef]:
-        calls = []
+        calls = [part.load(worker) for part in self._shared.values()]
         for part in self._parts.values():
             if part.epochs:
                 index = min(part.snapshot)

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import ray
-from ray.exceptions import RayError, RayTaskError
+from ray.exceptions import GetTimeoutError, RayError, RayTaskError
 
 from islands_cluster.actor import IslandHost, code_version
 from islands_cluster.errors import Cancelled, ClusterError
@@ -31,6 +31,10 @@ STRAGGLER_SECONDS = 3.0  # the first actor waits this long for the others
 NOTE_SECONDS = 5.0
 FAILED_STARTS = 3  # rounds in a row, after which actors are asked for only now and then
 RETRY_SECONDS = 60.0
+
+
+class WorkerLost(ClusterError):
+    """An actor, or an object that one made, is gone."""
 
 
 @dataclass(eq=False)
@@ -116,10 +120,30 @@ class WorkerGroup:
             try:
                 answers.append(_answer(call))
             except RayError as error:
-                self.serving.remove(worker)
-                ray.kill(worker.actor)
-                log.warning("A worker was lost (%s). Its islands go on elsewhere.", type(error).__name__)
+                self._discard(worker, error)
         return answers
+
+    def answer(self, worker: Worker, call: ray.ObjectRef) -> Any:
+        """Raises WorkerLost if the actor gives none."""
+        for answer in self.gather({worker: call}):
+            return answer
+        raise WorkerLost("a worker was lost")
+
+    def fetch(self, made: ray.ObjectRef) -> bytes:
+        """What an actor has left in the object store."""
+        while True:
+            self.check_cancelled()
+            try:
+                return ray.get(made, timeout=POLL)
+            except GetTimeoutError:
+                continue
+            except RayError as error:
+                raise WorkerLost("part of the search's state was lost with a node") from error
+
+    def _discard(self, worker: Worker, error: RayError) -> None:
+        self.serving.remove(worker)
+        ray.kill(worker.actor)
+        log.warning("A worker was lost (%s). Its islands go on elsewhere.", type(error).__name__)
 
     def check_cancelled(self) -> None:
         if self._cancelled():

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from islands_core.arrays import Array, Arrays
+from islands_core.divided import DividedProblem
 from islands_core.problem import Cost, Island, Problem
 
 
@@ -34,12 +35,21 @@ class Report(NamedTuple):
     improved_by: int | None  # the position of the arrival that set the island's record, if one did
     emigrants: Array
     finished: int | None = None
+    bound: Cost | None = None
+    next_round: int | None = None  # of a divided problem
+
+
+class RoundCancelled(Exception):
+    """The run must stop, so a round of a shared state was given up. The state is as it was before."""
 
 
 class Pool(Protocol):
     """Somewhere that islands live. A run has one part for each independent problem, such as each currency."""
 
     def add(self, part: str, problem: Problem, islands: Mapping[int, Arrays]) -> None: ...
+
+    def add_shared(self, part: str, problem: DividedProblem, state: Arrays, islands: int) -> None:
+        """One state, on whose jobs this many islands work. It reports as island 0, and an epoch is a round at most."""
 
     def advance(self, epoch: Epoch) -> list[Report]:
         """One report for each island of the part, by index."""
@@ -50,7 +60,7 @@ class Pool(Protocol):
 
 
 class Host:
-    """The pool that keeps its islands in this process."""
+    """Islands that are kept in this process."""
 
     def __init__(self) -> None:
         self._problems: dict[str, Problem] = {}
@@ -73,10 +83,15 @@ class Host:
 
 
 def _advance(problem: Problem, index: int, island: Island, epoch: Epoch) -> Report:
-    population = island.population
     accepted, improved_by = _immigrate(problem, island, epoch.arrivals.get(index), epoch.done)
     if epoch.generations:
         problem.evolve(island, epoch.done, epoch.generations)
+    return report_on(problem, index, island, epoch)._replace(accepted=tuple(accepted), improved_by=improved_by)
+
+
+def report_on(problem: Problem, index: int, island: Island, epoch: Epoch) -> Report:
+    """On an island at the end of an epoch, as if nothing had arrived."""
+    population = island.population
     best_cost = population.best_cost[0].item()
     return Report(
         island=index,
@@ -86,10 +101,12 @@ def _advance(problem: Problem, index: int, island: Island, epoch: Epoch) -> Repo
         mean_cost=float(population.costs.mean()),
         diversity=problem.diversity(island),
         credit=tuple(island.extra["credit"].tolist()) if problem.operators else (),
-        accepted=tuple(accepted),
-        improved_by=improved_by,
+        accepted=(),
+        improved_by=None,
         emigrants=problem.emigrants(island, epoch.emigrants),
         finished=problem.finished(island),
+        bound=problem.proven(island),
+        next_round=problem.next_round(island.arrays()) if isinstance(problem, DividedProblem) else None,
     )
 
 

@@ -43,12 +43,26 @@ class Island:
     @classmethod
     def from_arrays(cls, arrays: Arrays) -> Self:
         """An island on writable copies of the arrays."""
-        extra = {name: np.array(array, order="C") for name, array in arrays.items()}
+        return cls.viewing({name: np.array(array, order="C") for name, array in arrays.items()})
+
+    @classmethod
+    def viewing(cls, arrays: Arrays) -> Self:
+        """An island on the arrays themselves."""
+        extra = dict(arrays)
         return cls(Population(*(extra.pop(name) for name in Population._fields)), extra)
+
+    def arrays(self) -> Arrays:
+        """The whole state, not copied."""
+        return self.population._asdict() | self.extra
+
+    def replace(self, arrays: Arrays) -> None:
+        """Hold these arrays in place of those with their names."""
+        replaced = self.viewing(self.arrays() | arrays)
+        self.population, self.extra = replaced.population, replaced.extra
 
     def to_arrays(self) -> Arrays:
         """A copy of the whole state."""
-        return {name: array.copy() for name, array in (self.population._asdict() | self.extra).items()}
+        return {name: array.copy() for name, array in self.arrays().items()}
 
     def note_best(self, generation: int) -> None:
         """Remember the best member if it sets a record. For an `evolve` written in Python."""
@@ -67,6 +81,7 @@ class Defaults(NamedTuple):
     migrate_every: int = 100
     migrants: int = 2
     stall: int = 2000  # generations without a better cost that end a run with no other limit
+    islands: int = 4  # never taken from the number of cores: the result may depend on it
 
 
 class Presolved(NamedTuple):
@@ -113,6 +128,10 @@ class Problem(ABC):
 
     def bound_steps(self) -> Sequence[BoundStep]:
         return ()
+
+    def proven(self, island: Island) -> Cost | None:
+        """A lower bound that the search itself has proven on this island."""
+        return None
 
     def finished(self, island: Island) -> int | None:
         """The generation at which the algorithm's own stopping rule ended this island, after which `evolve` must

@@ -3,18 +3,19 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
+from islands.checkpoints.upgrades import upgraded
 from islands.config import Settings
 from islands.errors import InputError
 from islands_core.arrays import Array, Arrays
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 NAME = re.compile(r"checkpoint-(\d+)-([0-9a-f]{16})\.arrow")
 TABLE = "arrow"  # the type of a row that holds a table of the input
 NO_ISLAND = -1
@@ -49,6 +50,11 @@ class Checkpoint:
     settings: Settings
     parts: dict[str, StoredPart]
     stopped_by: str
+    pinned: Mapping[str, Any] = field(default_factory=dict)  # options that keep an older run on its own algorithm
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {**self.pinned, **self.settings.options}
 
 
 def file_name(serial: int, data: bytes) -> str:
@@ -66,6 +72,7 @@ def encode(checkpoint: Checkpoint) -> bytes:
         "kind": checkpoint.kind,
         "settings": {name: value for name, value in checkpoint.settings.to_dict().items() if name not in NOT_STORED},
         "stopped_by": checkpoint.stopped_by,
+        "pinned": dict(checkpoint.pinned),
         "parts": {name: part.record for name, part in checkpoint.parts.items()},
     }
     schema = SCHEMA.with_metadata({"format_version": str(FORMAT_VERSION), "run": json.dumps(run)})
@@ -88,7 +95,7 @@ def decode(name: str, data: bytes) -> Checkpoint:
                 f"{name} has format version {version}, and this release reads up to version {FORMAT_VERSION}: "
                 "upgrade debt-islands"
             )
-        return _read(json.loads(reader.schema.metadata[b"run"]), reader.read_all())
+        return _read(upgraded(json.loads(reader.schema.metadata[b"run"]), version), reader.read_all())
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, LookupError, TypeError, AttributeError) as error:
@@ -129,4 +136,6 @@ def _read(run: dict[str, Any], rows: pa.Table) -> Checkpoint:
         part: StoredPart(record, arrays[part].pop(NO_ISLAND)["best"].copy(), arrays[part])
         for part, record in run["parts"].items()
     }
-    return Checkpoint(str(run["kind"]), tables, Settings(**run["settings"]), parts, str(run["stopped_by"]))
+    return Checkpoint(
+        str(run["kind"]), tables, Settings(**run["settings"]), parts, str(run["stopped_by"]), dict(run["pinned"])
+    )

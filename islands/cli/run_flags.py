@@ -43,7 +43,7 @@ FLAGS = {
     "config": _flag("Search", "config", str, "FILE.toml", "Read settings from a file. Flags override it."),
     "generations": _flag("Search", "generations", int, "N", "Stop when the run has had this many generations in all."),
     "time_limit": _flag("Search", "time-limit", float, "SECONDS", "End the whole command within this time."),
-    "islands": _flag("Search", "islands", int, "N", f"Number of populations.  [default: {Settings.islands}]"),
+    "islands": _flag("Search", "islands", int, "N", "Number of islands.  [default: 4, or more for a large ledger]"),
     "population": _flag("Search", "population", int, "N", "Members of each island."),
     "topology": _flag(
         "Search", "topology", click.Choice(TOPOLOGIES), None, f"Where migrants go.  [default: {Settings.topology}]"

@@ -8,11 +8,12 @@ from typing import TypeVar
 from islands.config import Settings
 from islands.engine.budget import TimeBudget
 from islands.engine.calls import PoolCaller
+from islands.engine.local_pool import LocalPool
 from islands.engine.part import Part
 from islands.engine.ray_launcher import RayLauncher
 from islands.engine.ray_policy import RayPolicy
 from islands.errors import IslandsError
-from islands_core.host import Epoch, Host, Pool, Report
+from islands_core.host import Epoch, Pool, Report, RoundCancelled
 
 log = logging.getLogger("islands")
 T = TypeVar("T")
@@ -25,11 +26,11 @@ class Archipelago:
         self.on_ray = False
         self.launcher: RayLauncher | None = None
         self._settings, self._policy, self._caller, self._budget = settings, policy, caller, budget
-        self._pool: Pool | None = Host()
+        self._pool: Pool | None = LocalPool(policy.threads, caller.must_stop)
         self._ray_failed = False
 
     def add(self, part: Part) -> None:
-        self._call(lambda pool: pool.add(part.name, part.problem, part.snapshot.islands))
+        self._call(part.add_to)
 
     def evolve(self, epoch: Epoch) -> list[Report]:
         return self._call(lambda pool: pool.advance(epoch))
@@ -52,7 +53,7 @@ class Archipelago:
             return
         if self.launcher is None:
             if self._policy.should_start():
-                self.launcher = RayLauncher(self._settings, searching)
+                self.launcher = RayLauncher(self._settings, searching, self._caller.must_stop)
                 self._budget.reserve_for_ray()
         elif actors := self._actors(self.launcher):
             for part in parts:
@@ -84,6 +85,10 @@ class Archipelago:
         """If the pool fails or is given up on, its islands are in an unknown state, and it is not used again."""
         pool, self._pool = self._pool, None
         assert pool
-        result = self._caller.call(lambda: work(pool))
+        try:
+            result = self._caller.call(lambda: work(pool))
+        except RoundCancelled:
+            self._pool = pool
+            raise
         self._pool = pool
         return result

@@ -23,6 +23,9 @@ class PoolCaller:
     def __init__(self, stopping: Stopping, on_wait: Callable[[], None] = lambda: None) -> None:
         self._stopping, self.on_wait = stopping, on_wait
 
+    def must_stop(self) -> bool:
+        return self._stopping.seconds_overdue() >= 0
+
     def call(self, work: Callable[[], T]) -> T:
         call, began = Background("epoch", work), time.monotonic()
         while not call.wait(POLL):

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from islands.checkpoints.directory import RunDirectory
 from islands.checkpoints.format import Checkpoint
@@ -28,6 +28,7 @@ from islands.engine.stopwatch import Stopwatch
 from islands.engine.task import Answer, RunInfo, Task
 from islands.errors import InputError, IslandsError
 from islands_cluster.errors import ClusterError
+from islands_core.host import RoundCancelled
 from islands_core.problem import Problem
 
 log = logging.getLogger("islands")
@@ -55,8 +56,9 @@ def drive(
     """Start the run, or carry on if its run directory holds it already."""
     problems = task.problems(settings.algorithm, settings.options)
     with closing(RunDirectory(settings.run_dir)) as directory:
-        parts = _open_parts(task, problems, settings, directory, resuming)
-        driver = _Driver(task, settings, parts, directory, stopwatch, on_progress)
+        parts, pinned = _open_parts(task, problems, settings, directory, resuming)
+        inputs = Checkpoint(task.kind, task.tables(), settings, {}, "", pinned)
+        driver = _Driver(task, inputs, parts, directory, stopwatch, on_progress)
         with driver.signals.catching():
             return driver.run()
 
@@ -70,12 +72,16 @@ def conclude(
 
 def _open_parts(
     task: Task[A], problems: Mapping[str, Problem], settings: Settings, directory: RunDirectory, resuming: bool
-) -> list[Part]:
+) -> tuple[list[Part], Mapping[str, Any]]:
+    """The parts, and the options that the stored run is pinned to."""
     stored = directory.open()
     if stored is None and resuming:
         raise IslandsError(f"the checkpoints in {settings.run_dir} can no longer be read")
     if stored is None:
-        return [initial_part(name, problem, settings) for name, problem in problems.items()]
+        return [initial_part(name, problem, settings) for name, problem in problems.items()], {}
+    if stored.pinned:
+        with suppress(InputError):  # another kind of run, which is refused below
+            problems = task.problems(settings.algorithm, {**stored.pinned, **settings.options})
     if differing := differing_setting(task, problems, settings, stored):
         raise InputError(
             f"{settings.run_dir} holds another run (it differs in its {differing}): "
@@ -83,21 +89,21 @@ def _open_parts(
         )
     parts = restore(problems, stored, settings, islands=True)
     log.info("Resuming from generation %s.", f"{max((part.done for part in parts), default=0):,}")
-    return parts
+    return parts, stored.pinned
 
 
 class _Driver(Generic[A]):
     def __init__(
         self,
         task: Task[A],
-        settings: Settings,
+        inputs: Checkpoint,
         parts: Sequence[Part],
         directory: RunDirectory,
         stopwatch: Stopwatch,
         on_progress: OnProgress | None,
     ) -> None:
+        settings = inputs.settings
         self._task, self._settings, self._directory = task, settings, directory
-        inputs = Checkpoint(task.kind, task.tables(), settings, {}, "")
         rows = max((table.num_rows for table in inputs.tables.values()), default=0)
         self.signals = Signals()
         self._budget = budget = TimeBudget(stopwatch, settings.time_limit, rows)
@@ -136,7 +142,7 @@ class _Driver(Generic[A]):
         saving = bool(directory.busy or directory.location or self.signals.received)
         self._caller.on_wait = lambda: None
         loop.bounds.cancel(0.0)
-        with closing(loop.archipelago), suppress(CallAbandoned, ClusterError):
+        with closing(loop.archipelago), suppress(CallAbandoned, RoundCancelled, ClusterError):
             if saving:
                 loop.checkpointer.take_snapshots()
         loop.bounds.cancel(BOUND_GRACE)

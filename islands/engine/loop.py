@@ -16,6 +16,7 @@ from islands.engine.progress import ProgressReporter
 from islands.engine.scheduler import Scheduler
 from islands.engine.stopping import Stopping
 from islands.engine.stopwatch import Stopwatch
+from islands_core.host import RoundCancelled
 
 
 @dataclass(frozen=True)
@@ -31,7 +32,7 @@ class EpochLoop:
 
     def run(self) -> str:
         """Search until something ends the run, and say what did."""
-        with suppress(CallAbandoned):
+        with suppress(CallAbandoned, RoundCancelled):
             self._begin()
             while not self._should_stop():
                 self.archipelago.move_to_ray_when_ready(self.parts, self.stopping.searching())
@@ -49,7 +50,8 @@ class EpochLoop:
         reports = self.archipelago.evolve(epoch)
         migration = migrate(part.settings.topology, reports)
         part.record(epoch, reports, migration)
-        self.scheduler.note(part, epoch.generations, self.stopwatch.elapsed() - began)
+        part.skip_to_next_round(self.stopping.last_generation(part))
+        self.scheduler.note(part, epoch.generations and part.done - epoch.done, self.stopwatch.elapsed() - began)
 
     def _should_stop(self) -> bool:
         """When a rule calls time, or no part has generations or a bound left."""

@@ -13,7 +13,8 @@ from islands.engine.migration import Migration
 from islands.engine.task import Outcome
 from islands.errors import InputError
 from islands_core.arrays import Array, Arrays
-from islands_core.host import Epoch, Report
+from islands_core.divided import DividedProblem
+from islands_core.host import Epoch, Pool, Report
 from islands_core.problem import Cost, Defaults, Problem
 
 
@@ -37,6 +38,28 @@ class Part:
         self.history = History()
         self.snapshot = Snapshot(0, {}, self.history.to_json())
         self._in_transit = Migration({}, {})
+        self._next_round = 0  # of a shared state
+
+    @property
+    def migrates(self) -> bool:
+        return self.resolved.migrants > 0 and self.resolved.islands > 1 and self.settings.topology != "none"
+
+    @property
+    def shares_state(self) -> bool:
+        """Whether the islands divide the work on one state. Cut off from each other, each has a state of its own."""
+        return isinstance(self.problem, DividedProblem) and (self.migrates or self.resolved.islands == 1)
+
+    @property
+    def states(self) -> int:
+        return 1 if self.shares_state else self.resolved.islands
+
+    def add_to(self, pool: Pool) -> None:
+        """As of the snapshot."""
+        if self.shares_state:
+            assert isinstance(self.problem, DividedProblem)
+            pool.add_shared(self.name, self.problem, self.snapshot.islands[0], self.resolved.islands)
+        else:
+            pool.add(self.name, self.problem, self.snapshot.islands)
 
     @property
     def proven(self) -> bool:
@@ -60,11 +83,12 @@ class Part:
 
     def next_epoch(self, most: int) -> Epoch:
         """Up to `most` generations, ending no later than the next migration."""
+        if self.shares_state:
+            return Epoch(self.name, self.done, min(most, 1), {}, 0, self.cost)
         every, migrants = self.resolved.migrate_every, self.resolved.migrants
-        migrating = migrants > 0 and self.settings.islands > 1 and self.settings.topology != "none"
-        count = min(most, every - self.done % every) if migrating else most
+        count = min(most, every - self.done % every) if self.migrates else most
         end = self.done + count
-        leaving = migrants if migrating and end and end % every == 0 else 0
+        leaving = migrants if self.migrates and end and end % every == 0 else 0
         return Epoch(self.name, self.done, count, self._in_transit.arrivals, leaving, self.cost)
 
     def record(self, epoch: Epoch, reports: Sequence[Report], migration: Migration) -> None:
@@ -73,11 +97,18 @@ class Part:
         leader = min(reports, key=lambda report: (report.best_cost, report.best_generation, report.island))
         if leader.best is not None:
             self.offer(leader.best, leader.best_cost, leader.best_generation)
+        self.raise_bound(max((report.bound for report in reports if report.bound is not None), default=None))
+        self._next_round = reports[0].next_round or 0
         if all(report.finished is not None for report in reports):
             self.finished = max(report.finished or 0 for report in reports)
         self.history.note_migration(self._in_transit.origins, reports)
         self._in_transit = migration
         self.history.note_islands(self.done, reports, self.problem.operators)
+
+    def skip_to_next_round(self, last_generation: float) -> None:
+        """Count the generations that the latest round of a shared state was worth."""
+        if self.shares_state:
+            self.done = max(self.done, int(min(self._next_round, last_generation)))
 
     def set_snapshot(self, islands: dict[int, Arrays]) -> None:
         """Remember the islands as they are now. If they are lost later, a checkpoint falls back on these."""
@@ -108,7 +139,8 @@ def resolve(settings: Settings, defaults: Defaults) -> Defaults:
     migrants = min(int(defaults.migrants), population) if settings.migrants is None else settings.migrants
     if migrants > population:
         raise InputError(f"{migrants} migrants cannot come from a population of {population}")
-    return Defaults(population, settings.migrate_every or int(defaults.migrate_every), migrants, int(defaults.stall))
+    every, islands = settings.migrate_every or int(defaults.migrate_every), settings.islands or int(defaults.islands)
+    return Defaults(population, every, migrants, int(defaults.stall), islands)
 
 
 def _plain(cost: Cost) -> Cost:

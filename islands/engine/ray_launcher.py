@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 
 from islands.background import Background
@@ -21,7 +21,8 @@ def cores() -> int:
 class RayLauncher:
     """One thread holds the session from start to end."""
 
-    def __init__(self, settings: Settings, parts: Sequence[Part]) -> None:
+    def __init__(self, settings: Settings, parts: Sequence[Part], must_stop: Callable[[], bool]) -> None:
+        self._must_stop = must_stop
         self._pool: Pool | None = None
         self._released = threading.Event()
         self._session = Background("ray", lambda: self._hold(settings, parts))
@@ -45,13 +46,13 @@ class RayLauncher:
             _leaving.pop().wait(None)
         from islands_cluster.session import ray_session
 
-        cpus = min(settings.workers or cores(), settings.islands)
+        cpus = min(settings.workers or cores(), max(part.resolved.islands for part in parts))
         with ray_session(settings.address, cpus, self._released):
             from islands_cluster.pool import ActorPool  # imports Ray, which is best done while a local one starts
 
             if self._released.is_set():
                 return
-            with closing(ActorPool(settings.workers, self._released)) as pool:
+            with closing(ActorPool(settings.workers, self._released, self._must_stop)) as pool:
                 for part in parts:
                     if not part.proven and not self._released.is_set():
                         _warm_up(pool, part)
@@ -60,7 +61,7 @@ class RayLauncher:
 
 
 def _warm_up(pool: Pool, part: Part) -> None:
-    """Run a generation that is thrown away, so that actors load kernels and build caches while the driver searches."""
-    done, islands, _ = part.snapshot
-    pool.add(part.name, part.problem, islands)
-    pool.advance(Epoch(part.name, done, 1, {}, 0, part.cost))
+    """Have actors load kernels and build caches while the driver searches, by a generation that is thrown away."""
+    part.add_to(pool)
+    if not part.shares_state:  # those warm up as they are added
+        pool.advance(Epoch(part.name, part.snapshot.generation, 1, {}, 0, part.cost))

@@ -13,6 +13,7 @@ from islands_cluster.environment import in_ray_job
 
 SHORT_SEARCH = 1.0  # seconds in this process before Ray is considered
 WORTH_RAY = 12.0  # with less search than this ahead, starting Ray costs more than it brings
+MOST_THREADS = 4  # for a shared state. With more, they would wait for each other's Python
 
 
 class RayPolicy:
@@ -20,7 +21,8 @@ class RayPolicy:
         self, settings: Settings, parts: Sequence[Part], stopping: Stopping, scheduler: Scheduler, budget: TimeBudget
     ) -> None:
         self.required = bool(settings.workers or settings.address or (settings.workers is None and in_ray_job()))
-        self._useful = settings.workers is None and settings.islands > 1 and cores() > 1
+        self._optional = settings.workers is None and cores() > 1
+        self.threads = 1 if settings.workers == 0 else min(settings.workers or cores(), cores(), MOST_THREADS)
         self._stopping, self._scheduler, self._budget = stopping, scheduler, budget
         self._parts, self._began = parts, budget.elapsed()
         self._first_generation = {part.name: part.done for part in parts}
@@ -29,7 +31,8 @@ class RayPolicy:
         used_up = any(self.local_generations(part) < 1 for part in self._stopping.searching())
         if not used_up and self._budget.elapsed() - self._began <= SHORT_SEARCH:
             return False
-        return self.required or (self._useful and (self._scheduler.rough_time_left() or 0.0) > WORTH_RAY)
+        useful = self._optional and any(map(self._gains_from_ray, self._stopping.searching()))
+        return self.required or (useful and (self._scheduler.rough_time_left() or 0.0) > WORTH_RAY)
 
     def should_wait(self) -> bool:
         """While Ray starts. A run that only the clock ends loses nothing by searching on."""
@@ -40,3 +43,6 @@ class RayPolicy:
         if not self.required:
             return math.inf
         return (self._first_generation[part.name] + self._stopping.last_generation(part)) / 2 - part.done
+
+    def _gains_from_ray(self, part: Part) -> bool:
+        return min(part.resolved.islands, cores()) > (self.threads if part.shares_state else 1)

@@ -12,6 +12,7 @@ from islands.engine.part import Part, resolve
 from islands.engine.task import Answer, Task
 from islands.errors import InputError
 from islands_core.arrays import Array, Arrays
+from islands_core.divided import DividedProblem
 from islands_core.problem import Defaults, Island, Population, Problem
 
 log = logging.getLogger("islands")
@@ -46,16 +47,17 @@ def differing_setting(
         # The default algorithm is the same run whether or not it is named.
         if settings.algorithm and stored.settings.algorithm:
             return "algorithm"
-        others = task.problems(stored.settings.algorithm, stored.settings.options)
+        others = task.problems(stored.settings.algorithm, stored.options)
         if list(map(type, others.values())) != list(map(type, problems.values())):
             return "algorithm"
-    for name in ("seed", "islands", "topology", "options"):
+    for name in ("seed", "topology", "options"):
         if getattr(settings, name) != getattr(stored.settings, name):
             return name
-    for part in stored.parts.values():
-        for name in ("population", "migrate_every", "migrants"):
+    for part, problem in zip(stored.parts.values(), problems.values(), strict=False):
+        for name in ("islands", "population", "migrate_every", "migrants"):
             given = getattr(settings, name)
-            if given != getattr(stored.settings, name) and given != part.record["resolved"][name]:
+            in_force = getattr(problem.defaults, name) if given is None else given
+            if given != getattr(stored.settings, name) and in_force != part.record["resolved"][name]:
                 return name.replace("_", "-")
     return ""
 
@@ -64,7 +66,11 @@ def _restore(name: str, problem: Problem, stored: StoredPart, settings: Settings
     record = stored.record
     resolved = Defaults(**record["resolved"])
     counts = [record["done"], record["best_generation"], record["bound_steps_done"], *resolved]
-    if not all(type(count) is int and count >= 0 for count in counts) or not resolved.migrate_every:
+    if (
+        not all(type(count) is int and count >= 0 for count in counts)
+        or not resolved.migrate_every
+        or not resolved.islands
+    ):
         raise ValueError("a count is not a whole number in its range")
     part = Part(name, problem, settings, resolve(Settings(population=resolved.population), resolved))
     part.done, part.best_generation, part.bound_steps_done = counts[:3]
@@ -85,7 +91,7 @@ def _restore(name: str, problem: Problem, stored: StoredPart, settings: Settings
 
 def _checked_islands(part: Part, stored: Mapping[int, Arrays]) -> dict[int, Arrays]:
     """Working state of a layout that this release does not use is replaced by fresh state; the members stay."""
-    if sorted(stored) != list(range(part.settings.islands)):
+    if sorted(stored) != list(range(part.states)):
         raise ValueError("islands are missing")
     islands, renewed = {}, False
     for index, arrays in stored.items():
@@ -93,7 +99,8 @@ def _checked_islands(part: Part, stored: Mapping[int, Arrays]) -> dict[int, Arra
         for name in Population._fields:
             if name not in arrays or not _alike(arrays[name], fresh[name]):
                 raise ValueError(f"the array {name!r} of island {index} has the wrong shape or type")
-        if arrays.keys() != fresh.keys() or not all(_alike(arrays[name], fresh[name]) for name in fresh):
+        unknown = arrays.keys() - fresh.keys() and not isinstance(part.problem, DividedProblem)  # which may add arrays
+        if unknown or not all(name in arrays and _alike(arrays[name], fresh[name]) for name in fresh):
             arrays, renewed = fresh | {name: arrays[name] for name in Population._fields}, True
         part.problem.check(Island.from_arrays(arrays))
         islands[index] = arrays

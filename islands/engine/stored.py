@@ -23,15 +23,17 @@ class StoredRun:
     answer: Answer
     info: RunInfo
     histories: dict[str, History]
+    islands: int  # the most that a part has
 
 
 def read_run(run_dir: str | os.PathLike[str]) -> StoredRun:
     location = os.fspath(run_dir)
     checkpoint = read_checkpoint(location)
     task, settings = _stored_task(checkpoint, location), checkpoint.settings
-    parts = restore(task.problems(settings.algorithm, settings.options), checkpoint, settings, islands=False)
+    parts = restore(task.problems(settings.algorithm, checkpoint.options), checkpoint, settings, islands=False)
     answer, info = conclude(task, parts, settings.seed, checkpoint.stopped_by, location)
-    return StoredRun(task, settings, answer, info, {part.name: part.history for part in parts})
+    islands = max((part.resolved.islands for part in parts), default=0)
+    return StoredRun(task, settings, answer, info, {part.name: part.history for part in parts}, islands)
 
 
 def prepare_resume(run_dir: str, **changes: Any) -> tuple[Task[Answer], Settings]:

@@ -63,7 +63,7 @@ def _headline(run: StoredRun, searched: bool, payments: int | None) -> Iterator[
         yield "lower bound", task.format_cost(sum(history.bounds[-1][1] for history in histories))
     yield "generations", f"{run.info.generations:,}"
     if searched:
-        yield "islands", f"{run.settings.islands:,}"
+        yield "islands", f"{run.islands:,}"
     yield "state", ENDINGS.get(run.info.stopped_by, "live or interrupted")
 
 

@@ -11,13 +11,13 @@ import numpy as np
 
 from islands_core.arrays import Array
 from islands_core.debts.covers import single_covers
-from islands_core.debts.prices import least_price, set_prices, smooth_prices
+from islands_core.debts.prices import least_price, set_prices, smooth_prices, tightened
 from islands_core.debts.zero_sets import Kinds
 from islands_core.problem import Cancelled
 
 COLDEST = 0.002
-SMOOTHING_ROUNDS = 80
-UNIT = 720_720 * 16  # the integer price of a group: every floor is a whole part of it
+SMOOTHING_ROUNDS, TIGHTENING_ROUNDS = 80, 6
+UNIT = 720_720 * 16 * 17 * 19  # the integer price of a group: every floor is a whole part of it
 MOST_ROWS = 2_500  # beyond this, the interior-point method takes more than it adds to the smooth prices
 MOST_ROUNDS = 25
 FIRST_COLUMNS, MORE_COLUMNS = 4, 2  # for each row
@@ -25,13 +25,37 @@ NEARLY_TIGHT = 1.01
 TOLERANCE = 1e-5
 
 
-def most_groups_by_small_sets(kinds: Kinds, sets: Sequence[Array], ceiling: int, cancelled: Cancelled) -> int:
-    """`sets` holds all sets of each size from three up, so any other group is large. `ceiling` is already proven."""
+def most_groups_by_small_sets(
+    kinds: Kinds, sets: Sequence[Array], ceiling: int, cancelled: Cancelled = bool, highs: bool = True
+) -> int:
+    """`sets` holds all sets of each size from three up, so any other group is large. `ceiling` is already proven.
+
+    Without HiGHS it is nearly as strong, and linear in the sets.
+    """
     floors = np.full(len(kinds.values), least_price(sets))
     if not sets or certify(kinds.counts, [], floors, floors) >= ceiling:
         return ceiling
-    prices = smooth_prices(kinds, sets, COLDEST, SMOOTHING_ROUNDS, cancelled)
-    return _generate_columns(kinds.counts, sets, floors, prices, ceiling, cancelled)
+    prices = _smooth(kinds, sets, cancelled)
+    # Where the largest size is plentiful, prices settle sooner without it.
+    for start in (prices, _smooth(kinds, sets[:-1], cancelled)):
+        ceiling = min(ceiling, certify(kinds.counts, sets, floors, tightened(sets, start, TIGHTENING_ROUNDS)))
+    return _generate_columns(kinds.counts, sets, floors, prices, ceiling, cancelled) if highs else ceiling
+
+
+def _smooth(kinds: Kinds, sets: Sequence[Array], cancelled: Cancelled) -> Array:
+    """Only the kinds that are in a set need to be worked on. In a large ledger they may be few."""
+    prices, used = np.full(len(kinds.values), least_price(sets)), _used(len(kinds.values), sets)
+    place = (np.cumsum(used) - 1).astype(np.int32)
+    among_used = Kinds(kinds.values[used], kinds.counts[used]), [place[rows] for rows in sets]
+    prices[used] = smooth_prices(*among_used, COLDEST, SMOOTHING_ROUNDS, cancelled)
+    return prices
+
+
+def _used(kinds: int, sets: Sequence[Array]) -> Array:
+    used = np.zeros(kinds, np.bool_)
+    for rows in sets:
+        used[rows] = True
+    return used
 
 
 def most_groups_by_scarce_side(kinds: Kinds, cancelled: Cancelled) -> int:
@@ -62,9 +86,7 @@ def _generate_columns(
     sets = [rows for rows in sets if len(rows)]
     if not sets:
         return min(bound, certify(counts, sets, floors, floors))
-    used = np.zeros(len(counts), np.bool_)
-    for rows in sets:
-        used[rows] = True
+    used = _used(len(counts), sets)
     if used.sum() > MOST_ROWS:
         return bound
     master = _Master(counts, floors, cancelled)

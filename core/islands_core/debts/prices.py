@@ -70,3 +70,30 @@ def smooth_prices(
         temperature /= 2
         sets = [rows[set_prices(rows, prices) < 1 + NEGLIGIBLE * temperature] for rows in sets]
     return prices
+
+
+@kernel_in_place
+def _note_slack(sets: Array, prices: Array, floor: float, slack: Array) -> None:
+    for row in range(len(sets)):
+        excess, movable = -1.0, 0
+        for column in range(sets.shape[1]):
+            excess += prices[np.uint32(sets[row, column])]
+            movable += prices[np.uint32(sets[row, column])] > floor
+        share = excess / (max(1, movable) if excess > 0 else sets.shape[1])
+        for column in range(sets.shape[1]):
+            slack[np.uint32(sets[row, column])] = min(slack[np.uint32(sets[row, column])], share)
+
+
+def tightened(sets: Sequence[Array], prices: Array, rounds: int) -> Array:
+    """Prices at which every set costs 1 at least, and which are no higher than they must be.
+
+    Smooth prices leave a margin that grows with the number of sets. Each round, a kind gives up its share of the
+    margin of its cheapest set, or makes up its share of what that set lacks.
+    """
+    floor = least_price(sets)
+    for _ in range(rounds):
+        slack = np.ones(len(prices))
+        for rows in sets:
+            _note_slack(rows, prices, floor, slack)
+        prices = np.maximum(floor, prices - slack)
+    return prices

@@ -48,7 +48,9 @@ class PilesSearch(PilesProblem):
     def _ledger(self) -> DebtProblem | None:
         if self._bound or len(self.values) > MOST_AS_LEDGER:
             return None
-        return debt_problem(np.r_[self.values, np.full(self.piles, -self.total // self.piles)], None, {})
+        return debt_problem(
+            np.r_[self.values, np.full(self.piles, -self.total // self.piles)], None, {"search": "annealing"}
+        )
 
     def presolve(self) -> Presolved:
         if self.cost(self._first) == self._bound:

@@ -1,29 +1,24 @@
-"""The memetic search, as a problem for the islands."""
+"""The search of ledgers whose zero-sum sets are easy to come by, as a problem for the islands."""
 
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from islands_core.arrays import Array, Rng
-from islands_core.debts import partition
 from islands_core.debts.bounds import most_groups
-from islands_core.debts.exact import solve_reduced
-from islands_core.debts.greedy import largest_first
 from islands_core.debts.memetic.analysis import Analysis, analyse
 from islands_core.debts.memetic.annealer import WORK, Annealer, generation_work
 from islands_core.debts.memetic.episodes import OPERATORS, Episodes, check_state, new_state
 from islands_core.debts.memetic.ranking import Ranking
 from islands_core.debts.memetic.schedule import Schedule
-from islands_core.debts.problem import DebtProblem
-from islands_core.debts.reduction import reduce
-from islands_core.debts.zero_sets import Kinds, sets_by_size
-from islands_core.options import Choice, check_options
-from islands_core.problem import BoundStep, Cancelled, Defaults, Island, Presolved
+from islands_core.debts.partition_problem import PartitionProblem
+from islands_core.debts.reduction import Reduction
+from islands_core.debts.zero_sets import sets_by_size
+from islands_core.problem import BoundStep, Cancelled, Defaults, Island
 
-OPTIONS = {"adaptive": Choice(True, (True, False))}  # for the benchmarks: the search needs no tuning
 MOST_SETS = 2_000_000
 MOST_LISTING_STEPS = 250_000_000  # sets of five among 1,100 distinct balances: under a second
 STALL = 20_000  # generations at 1,000 entities
@@ -31,19 +26,12 @@ LEAST_STALL = 300
 LP_DUE = 2_000  # by this generation, the search has taken about as long as the LP
 
 
-class MemeticProblem(DebtProblem):
-    """A member is a partition of the reduced balances, each group labelled by its first entity."""
-
+class MemeticProblem(PartitionProblem):
     operators = tuple(OPERATORS)
 
-    def __init__(self, balances: Array, options: Mapping[str, Any], start: Array | None = None) -> None:
-        self._options = check_options("memetic", options, OPTIONS)
-        self._reduction = reduce(balances)
-        self._balances = self._reduction.balances
-        self._kinds = Kinds.of(self._balances)
-        self._first = largest_first(self._balances)
-        if start is not None:
-            self._first = partition.overlay(self._reduction.shrink(start), self._first)
+    def __init__(self, ledger: Reduction, adaptive: bool, start: Array | None = None) -> None:
+        self._adaptive = adaptive
+        super().__init__(ledger, start)
         size = len(self._balances)
         stall = STALL * min(1.0, max(0.2, size / 1000)) * WORK / generation_work(size)
         self.defaults = Defaults(population=6, migrate_every=100, migrants=1, stall=max(LEAST_STALL, int(stall)))
@@ -69,29 +57,8 @@ class MemeticProblem(DebtProblem):
                 self._sets = list(sets_by_size(self._kinds, MOST_SETS, MOST_LISTING_STEPS))
             return self._sets
 
-    def _payments(self, groups: int) -> int:
-        return len(self._reduction.pairs) + len(self._balances) - groups
-
-    def cost(self, member: Array) -> int:
-        return len(self._reduction.pairs) + partition.payments(member)
-
-    def groups(self, member: Array) -> Array:
-        return self._reduction.expand(member)
-
-    def presolve(self) -> Presolved:
-        bound = self._payments(most_groups(self._balances))
-        exact = solve_reduced(self._balances) if self.cost(self._first) > bound else None
-        if exact is None:
-            return Presolved(self._first, bound)
-        return Presolved(partition.overlay(self._first, exact), self.cost(exact))
-
     def bound_steps(self) -> Sequence[BoundStep]:
         return [BoundStep(0, self._scarce_side_bound), BoundStep(LP_DUE, self._small_set_bound)]
-
-    def _scarce_side_bound(self, cancelled: Cancelled) -> int:
-        from islands_core.debts.lp import most_groups_by_scarce_side
-
-        return self._payments(most_groups_by_scarce_side(self._kinds, cancelled))
 
     def _small_set_bound(self, cancelled: Cancelled) -> int:
         from islands_core.debts.lp import most_groups_by_small_sets
@@ -106,7 +73,7 @@ class MemeticProblem(DebtProblem):
     def evolve(self, island: Island, done: int, count: int) -> None:
         if not len(self._balances):
             return
-        self._annealer = self._annealer or Annealer(self._analysed(), self._options["adaptive"])
+        self._annealer = self._annealer or Annealer(self._analysed(), self._adaptive)
         episodes = Episodes(self._ranking, self._annealer, island)
         for generation in range(done, done + count):
             episodes.advance(generation)
@@ -131,16 +98,6 @@ class MemeticProblem(DebtProblem):
         prices = Schedule(found, 0).settled_prices()[found.entities.kind_of]
         return Ranking(self._balances, prices, len(self._reduction.pairs))
 
-    def check_member(self, member: Array) -> None:
-        if not partition.is_zero_sum(self._balances, member) or (member[member] != member).any():
-            raise ValueError("a member is not a partition into zero-sum groups")
-
     def check(self, island: Island) -> None:
         super().check(island)
         check_state(island.extra, self._balances)
-
-    def fingerprint(self, member: Array) -> bytes:
-        return partition.fingerprint(self._balances, member)
-
-    def distance(self, first: Array, second: Array) -> float:
-        return partition.distance(self._balances, first, second)

@@ -1,0 +1,53 @@
+"""What the two default searches of a ledger share: their members, their first plan and their quick bounds."""
+
+from islands_core.arrays import Array
+from islands_core.debts import partition
+from islands_core.debts.bounds import most_groups
+from islands_core.debts.exact import solve_reduced
+from islands_core.debts.greedy import largest_first
+from islands_core.debts.problem import DebtProblem
+from islands_core.debts.reduction import Reduction
+from islands_core.debts.zero_sets import Kinds
+from islands_core.problem import Cancelled, Presolved
+
+
+class PartitionProblem(DebtProblem):
+    """A member is a partition of the reduced balances, each group labelled by its first entity."""
+
+    def __init__(self, ledger: Reduction, start: Array | None) -> None:
+        self._reduction, self._balances = ledger, ledger.balances
+        self._kinds = Kinds.of(self._balances)
+        self._first = largest_first(self._balances)
+        if start is not None:
+            self._first = partition.overlay(ledger.shrink(start), self._first)
+
+    def _payments(self, groups: int) -> int:
+        return len(self._reduction.pairs) + len(self._balances) - groups
+
+    def cost(self, member: Array) -> int:
+        return len(self._reduction.pairs) + partition.payments(member)
+
+    def groups(self, member: Array) -> Array:
+        return self._reduction.expand(member)
+
+    def presolve(self) -> Presolved:
+        bound = self._payments(most_groups(self._balances))
+        exact = solve_reduced(self._balances) if self.cost(self._first) > bound else None
+        if exact is None:
+            return Presolved(self._first, bound)
+        return Presolved(partition.overlay(self._first, exact), self.cost(exact))
+
+    def _scarce_side_bound(self, cancelled: Cancelled) -> int:
+        from islands_core.debts.lp import most_groups_by_scarce_side
+
+        return self._payments(most_groups_by_scarce_side(self._kinds, cancelled))
+
+    def check_member(self, member: Array) -> None:
+        if not partition.is_zero_sum(self._balances, member) or (member[member] != member).any():
+            raise ValueError("a member is not a partition into zero-sum groups")
+
+    def fingerprint(self, member: Array) -> bytes:
+        return partition.fingerprint(self._balances, member)
+
+    def distance(self, first: Array, second: Array) -> float:
+        return partition.distance(self._balances, first, second)

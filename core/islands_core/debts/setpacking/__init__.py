@@ -1,0 +1,1 @@
+"""The search of ledgers whose zero-sum sets are too rare to meet by chance: list them, pack them, repeat."""

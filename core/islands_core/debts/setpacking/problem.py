@@ -1,0 +1,83 @@
+"""The set-packing search, as a problem for the islands."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from islands_core.arrays import Array, Arrays, Rng
+from islands_core.debts.bounds import most_groups
+from islands_core.debts.partition_problem import PartitionProblem
+from islands_core.debts.reduction import Reduction
+from islands_core.debts.setpacking.catalogue import Catalogue, empty_catalogue
+from islands_core.debts.setpacking.descent import Descent
+from islands_core.debts.setpacking.rounds import Ledger, Round
+from islands_core.debts.setpacking.schedule import Position, Step, first_position
+from islands_core.divided import DividedProblem, Job
+from islands_core.problem import BoundStep, Defaults, Island
+from islands_core.rng import stream
+
+ENTITIES_PER_ISLAND = 2_000
+FEWEST_ISLANDS, MOST_ISLANDS = 8, 256
+STALL = 6_000  # generations: about six seconds for each island
+
+
+class SetPackingProblem(PartitionProblem, DividedProblem):
+    """Its one member is the leader, on which the jobs work."""
+
+    operators = ("pack the catalogue", "group the bands", "finish the pool", "polish a region")
+
+    def __init__(self, ledger: Reduction, expected: Mapping[int, float], start: Array | None = None) -> None:
+        """`expected` is the ledger's census."""
+        super().__init__(ledger, start)
+        self._expected = expected
+        wanted = 1 << (len(self._balances) // ENTITIES_PER_ISLAND).bit_length()
+        islands = min(MOST_ISLANDS, max(FEWEST_ISLANDS, wanted))
+        self.defaults = Defaults(population=islands, migrate_every=100, migrants=1, stall=STALL, islands=islands)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_ledger"}
+
+    @cached_property
+    def _ledger(self) -> Ledger:
+        catalogue = Catalogue(self._kinds, self._expected)
+        return Ledger(self._balances, catalogue, max(self._expected), len(self._reduction.pairs))
+
+    def bound_steps(self) -> Sequence[BoundStep]:
+        return [BoundStep(0, self._scarce_side_bound)]
+
+    def proven(self, island: Island) -> int:
+        return self._payments(Position.of(island.extra["position"]).most_groups)
+
+    def start(self, index: int, size: int, rng: Rng) -> Island:
+        position = first_position(size, len(self._balances), most_groups(self._balances)).array()
+        credit = np.zeros(len(self.operators), np.int64)
+        island = Island.of(self._first[None], np.array([self.cost(self._first)]), rng, position=position, credit=credit)
+        ungrouped = np.zeros_like(self._first)
+        island.replace({"members": ungrouped[None], "costs": np.array([self.cost(ungrouped)]), **empty_catalogue()})
+        return island
+
+    def warm_up(self) -> None:
+        balances = np.array([1, 2, -3, 4, 5, -9, 11, -12, 13, -12], np.int64)
+        Descent(balances, first_position(1, 0, 0).effort, stream(0)).finish()
+
+    def next_round(self, state: Arrays) -> int:
+        return Position.of(state["position"]).generation
+
+    def jobs(self, state: Arrays) -> Sequence[Job]:
+        return Round(self._ledger, state).jobs()
+
+    def combine(self, state: Arrays, results: Sequence[Arrays]) -> Arrays:
+        return Round(self._ledger, state).combine(results)
+
+    def check(self, island: Island) -> None:
+        super().check(island)
+        self._ledger.catalogue.check(island.extra)
+        position = Position.of(island.extra["position"])
+        if (
+            min(position.jobs, position.width // 2) < 1
+            or min(position.episode, position.generation) < 0
+            or position.step not in list(Step)
+        ):
+            raise ValueError("the search's position is out of range")

@@ -1,0 +1,40 @@
+"""A problem whose islands divide the work of one search, where those of any other each run their own."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+
+from islands_core.arrays import Arrays
+from islands_core.problem import Island, Problem
+
+Job = Callable[[], Arrays]
+
+
+class DividedProblem(Problem):
+    """The islands hold one state in common, and work in rounds: independent jobs, whose results are then combined.
+
+    The state is an island's arrays. They are replaced and never changed, so that threads and processes can share them,
+    and a round that is cut short leaves no trace. Arrays may be added as the search goes on. The size of the
+    population is the number of jobs that a round should have.
+
+    A generation is still a fixed amount of work. A round takes place in one generation, and counts for as many as its
+    work makes up: nothing happens in the others.
+    """
+
+    @abstractmethod
+    def next_round(self, state: Arrays) -> int:
+        """How many generations are complete when it takes place."""
+
+    @abstractmethod
+    def jobs(self, state: Arrays) -> Sequence[Job]:
+        """Those of the next round; one at least. Each worker asks, and runs some, so keep this quick."""
+
+    @abstractmethod
+    def combine(self, state: Arrays, results: Sequence[Arrays]) -> Arrays:
+        """The arrays that the round adds or replaces, given the result of each job."""
+
+    def warm_up(self) -> None:
+        """Load the kernels, so that a new worker's first job holds nobody up."""
+
+    def evolve(self, island: Island, done: int, count: int) -> None:
+        while self.next_round(state := island.arrays()) < done + count:
+            island.replace(self.combine(state, [job() for job in self.jobs(state)]))
