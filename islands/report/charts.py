@@ -64,7 +64,7 @@ def line_chart(series: Sequence[Series], label: Callable[[float], str], descript
         marks.append(f'<path class="line {_style(line)}" d="{path}"><title>{escape(line.name)}</title></path>')
     svg = f'<svg viewBox="0 0 {WIDTH} {HEIGHT}" role="img" aria-label="{escape(description)}">{"".join(marks)}</svg>'
     keys = [f'<span><i class="{_style(line)}"></i>{escape(line.name)}</span>' for line in series]
-    return svg + (f'<p class="legend">{"".join(keys)}</p>' if len(series) <= COLOURS else "")
+    return svg + f'<p class="legend">{"".join(keys)}</p>'
 
 
 def _style(line: Series) -> str:

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from islands.engine.history import History
-from islands.report.charts import Series, bars, line_chart
+from islands.report.charts import COLOURS, Series, bars, line_chart
 from islands.report.markup import card, table
 from islands_core.problem import Cost
 
-MOST_ROUTES = 64
+MOST_ROUTES = 16
 # The first generations usually gain far more than all the others, and would flatten the islands' lines.
 OPENING_SHARE = 0.05
 
@@ -26,13 +26,15 @@ def search_cards(history: History, unit: str, label: Callable[[Cost], str]) -> I
 
     later = [sample for sample in history.samples if sample.generation >= OPENING_SHARE * last]
     shown = later if len(later) > 1 else history.samples
-    best = _island_lines([(sample.generation, sample.best) for sample in shown])
-    note = f"Each island's best, from generation {shown[0].generation:,} on."
-    yield card("Islands", note, line_chart(best, label, note, steps=True))
+    if len(shown[0].best) > 1:
+        best = _island_lines([(sample.generation, sample.best) for sample in shown])
+        note = f"Each island's best, from generation {shown[0].generation:,} on."
+        yield card("Islands", note, line_chart(best, label, note, steps=True))
 
-    diversity = _island_lines([(sample.generation, sample.diversity) for sample in history.samples])
-    note = "How far an island's members are from its best."
-    yield card("Diversity", note, line_chart(diversity, lambda share: f"{100 * share:.3g}%", note))
+    if any(any(sample.diversity) for sample in history.samples):
+        diversity = _island_lines([(sample.generation, sample.diversity) for sample in history.samples])
+        note = "How far an island's members are from its best."
+        yield card("Diversity", note, line_chart(diversity, lambda share: f"{100 * share:.3g}%", note))
 
     if history.operators:
         counts = sorted(history.operators.items(), key=lambda item: -item[1])
@@ -42,6 +44,13 @@ def search_cards(history: History, unit: str, label: Callable[[Cost], str]) -> I
 
 
 def _island_lines(samples: Sequence[tuple[int, Sequence[float]]]) -> list[Series]:
+    """A line for each island, or the range of them all where the lines could not be told apart."""
+    if (count := len(samples[0][1])) > COLOURS:
+        ranks = {f"lowest of {count:,} islands": 0, "median": count // 2, "highest": count - 1}
+        return [
+            Series(name, [(generation, sorted(values)[rank]) for generation, values in samples], colour)
+            for colour, (name, rank) in enumerate(ranks.items())
+        ]
     return [
         Series(f"island {island + 1}", [(generation, values[island]) for generation, values in samples], island)
         for island in range(len(samples[0][1]))

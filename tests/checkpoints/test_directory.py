@@ -26,7 +26,7 @@ def test_the_last_two_are_kept_and_plain_arrow_reads_them():
     run(generations=50, run_dir="run", checkpoint_every=1e-6)
     assert len(files()) == 2
     table = pa.ipc.open_file(files()[-1]).read_all()
-    assert table.schema.metadata[b"format_version"] == b"1"
+    assert table.schema.metadata[b"format_version"] == b"2"
     members = [row for row in table.to_pylist() if row["name"] == "members"]
     assert [(row["island"], row["shape"]) for row in members] == [(index, [5, 60]) for index in range(4)]
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import islands
+from islands.checkpoints.directory import read_checkpoint
 
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-1"
 
@@ -49,3 +50,14 @@ def test_a_stored_run_of_a_sibling_opens_and_carries_on(kind, key, sign, algorit
     resumed = islands.resume("run", generations=5, workers=0).to_json()
     assert (stored["generations"], resumed["generations"]) == (2, 5)
     assert sign * resumed[key] <= sign * stored[key]
+
+
+def test_a_stored_run_of_a_ledger_that_is_now_packed_goes_on_annealing(caplog):
+    shutil.copytree(FIXTURES / "large-amounts", "run")
+    settings = {"generations": 20, "population": 2, "workers": 0}
+    for folder in ("run", "new"):  # repeating the command resumes
+        islands.solve(FIXTURES / "large-amounts.csv", run_dir=folder, **settings)
+    assert islands.resume("run", generations=30, workers=0).generations == 30
+    assert "another version" not in caplog.text
+    old, new = (read_checkpoint(folder).parts[""].islands for folder in ("run", "new"))
+    assert (len(old), "episode" in old[0], len(new), "episode" in new[0]) == (4, True, 1, False)

@@ -24,6 +24,7 @@ from tests.engine.toy import stored_islands
 ISLANDS = [sys.executable, "-m", "islands"]
 PATIENCE = 300
 SOLVE = ["solve", "ledger.csv", "--json", "--seed", "3", "--migrate-every", "10"]
+SEARCHES = {"paper": ["--algorithm", "paper"], "annealing": [], "packing": ["--set", "search=packing"]}
 ENDLESS = ["--generations", "1000000000"]
 
 
@@ -82,11 +83,11 @@ def alive(processes):
 
 
 @pytest.mark.ray
-@pytest.mark.parametrize("algorithm", ["paper", "memetic"])
-def test_the_plan_is_the_same_on_any_number_of_workers(algorithm, start):
+@pytest.mark.parametrize("search", SEARCHES)
+def test_the_plan_is_the_same_on_any_number_of_workers(search, start):
     results = []
     for workers in range(3):
-        flags = ["--algorithm", algorithm, "--generations", 150, "--workers", workers, "--run-dir", f"run{workers}"]
+        flags = [*SEARCHES[search], "--generations", 150, "--workers", workers, "--run-dir", f"run{workers}"]
         result, notes = finish(start(*SOLVE, *flags))
         assert ("Searching on Ray" in notes) == (workers > 0)
         results.append((plan(result), stored_islands(f"run{workers}")))
@@ -95,10 +96,10 @@ def test_the_plan_is_the_same_on_any_number_of_workers(algorithm, start):
     assert results[0] == results[1] == results[2]
 
 
-@pytest.mark.parametrize("algorithm", ["paper", "memetic"])
-def test_the_plan_is_the_same_after_two_kills(algorithm, start):
+@pytest.mark.parametrize("search", SEARCHES)
+def test_the_plan_is_the_same_after_two_kills(search, start):
     often = ["--workers", 0, "--checkpoint-every", 0.05]
-    for command in ([*SOLVE, "--algorithm", algorithm, "--run-dir", "run", *ENDLESS], ["resume", "run"]):
+    for command in ([*SOLVE, *SEARCHES[search], "--run-dir", "run", *ENDLESS], ["resume", "run"]):
         before, process = done("run"), start(*command, *often)
         wait_until(lambda before=before: done("run") > before + 20, process)
         process.kill()
@@ -106,8 +107,8 @@ def test_the_plan_is_the_same_after_two_kills(algorithm, start):
     total = done("run") + 35
     shutil.move("run", "moved")
     resumed, _ = finish(start("resume", "moved", "--generations", total, "--workers", 0, "--json"))
-    settings = {"algorithm": algorithm, "seed": 3, "migrate_every": 10, "generations": total}
-    whole = islands.solve("ledger.csv", workers=0, run_dir="whole", **settings)
+    finish(start(*SOLVE, *SEARCHES[search], "--generations", total, "--workers", 0, "--run-dir", "whole"))
+    whole = islands.load_result("whole")
     assert plan(resumed) == plan(islands.load_result("moved").to_json())
     # The killed commands aimed at more generations, so they may have proven more.
     assert resumed["lower_bound"] >= whole.to_json()["lower_bound"]

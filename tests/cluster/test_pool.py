@@ -3,20 +3,20 @@
 import os
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 
 import numpy as np
 import psutil
 import pytest
 
 from benchmarks.testbed import actors, wait_until
-from islands_cluster import pool, workers
+from islands_cluster import pool, shared, workers
 from islands_cluster.errors import Cancelled, ClusterError
 from islands_cluster.pool import ActorPool
 from islands_cluster.session import ray_session
-from islands_core.host import Epoch, Host
+from islands_core.host import Epoch, Host, RoundCancelled
 from islands_core.rng import stream
-from tests.engine.toy import Guess, run
+from tests.engine.toy import Guess, SharedGuess, run
 
 pytestmark = pytest.mark.ray
 
@@ -120,6 +120,65 @@ def test_a_fault_of_the_problem_is_reported(fault, message, tested, monkeypatch)
     tested.add("a", Faulty(fault), start(Guess(), 1))
     with pytest.raises(ClusterError, match=message):
         tested.advance(Epoch("a", 0, 1, {}, 0, 0))
+
+
+class SharedTwins:
+    """As `Twins`, for a shared state."""
+
+    def __init__(self, tested, problem):
+        self.tested, self.done = tested, 0
+        self.island = SharedGuess().start(0, 7, stream(1))
+        tested.add_shared("a", problem, self.island.to_arrays(), 7)
+
+    def advance(self):
+        (report,) = self.tested.advance(Epoch("a", self.done, 1, {}, 0, 99))
+        SharedGuess().evolve(self.island, self.done, 1)
+        self.done += 1
+        np.testing.assert_equal(report.best, self.island.population.best)
+
+    def compare_states(self):
+        np.testing.assert_equal(self.tested.snapshot("a"), {0: self.island.arrays()})
+
+
+@pytest.mark.parametrize("replay_seconds", [0.0, 1e9])
+def test_a_shared_state_is_worked_on_by_all_actors_and_outlives_them(replay_seconds, tested, tmp_path, monkeypatch):
+    monkeypatch.setattr(shared, "REPLAY_SECONDS", replay_seconds)
+    fuse = tmp_path / "fuse"
+
+    def on_job(generation):
+        (tmp_path / f"pid-{os.getpid()}").touch()
+        with suppress(FileNotFoundError):
+            fuse.unlink()
+            os._exit(1)
+
+    twins = SharedTwins(tested, SharedGuess(on_job))
+    wait_until(lambda: twins.advance() or len(list(tmp_path.glob("pid-*"))) == 2)
+    fuse.touch()
+    wait_until(lambda: twins.advance() or len(list(tmp_path.glob("pid-*"))) == 3)
+    twins.compare_states()
+    for _ in range(7):
+        twins.advance()
+    for actor in living():
+        actor.kill()
+    for _ in range(7):
+        twins.advance()
+    twins.compare_states()
+
+
+def test_a_round_that_is_given_up_leaves_a_state_that_can_be_fetched(tmp_path):
+    def on_job(generation):
+        if generation == 6:
+            (tmp_path / "hanging").touch()
+            threading.Event().wait()
+
+    wait_until(lambda: not living())
+    with closing(ActorPool(None, must_stop=(tmp_path / "hanging").exists)) as tested:
+        twins = SharedTwins(tested, SharedGuess(on_job))
+        for _ in range(6):
+            twins.advance()
+        with pytest.raises(RoundCancelled):
+            twins.advance()
+        twins.compare_states()
 
 
 def test_closing_ends_a_call_under_way(tested, tmp_path):

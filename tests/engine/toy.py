@@ -1,6 +1,7 @@
 """A small problem in plain Python, and a task of several such parts."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
@@ -9,6 +10,7 @@ from islands.checkpoints.directory import read_checkpoint
 from islands.config import Settings
 from islands.engine.api import run_task
 from islands.engine.task import Task
+from islands_core.divided import DividedProblem
 from islands_core.problem import Defaults, Island, Presolved, Problem
 
 
@@ -88,3 +90,48 @@ def stored_islands(run_dir):
         for index, arrays in stored.islands.items()
         for name, array in arrays.items()
     }
+
+
+class SharedGuess(Guess, DividedProblem):
+    """Each job tries one digit in one place, and a round counts for three generations."""
+
+    def __init__(self, on_job=None):
+        super().__init__()
+        self.on_job = on_job
+
+    def start(self, index, size, rng):
+        members = np.zeros((1, len(self.hidden)), np.int64)
+        numbers = {"credit": np.zeros(1, np.int64), "jobs": np.array([size]), "round": np.zeros(1, np.int64)}
+        return Island.of(members, np.array([self.cost(members[0])]), rng, **numbers)
+
+    def next_round(self, state):
+        return 3 * int(state["round"][0])
+
+    def jobs(self, state):
+        return [partial(self._try, state, job) for job in range(state["jobs"][0])]
+
+    def _try(self, state, job):
+        if self.on_job:
+            self.on_job(self.next_round(state))
+        random = np.random.default_rng([int(state["rng"][0]), state["round"][0], job])
+        return {"place": random.integers(len(self.hidden), size=1), "digit": random.integers(10, size=1)}
+
+    def combine(self, state, results):
+        best = state["best"].copy()
+        for result in results:
+            if self.hidden[result["place"]] == result["digit"]:
+                best[result["place"]] = result["digit"]
+        cost = np.array([self.cost(best)])
+        changes = {"round": state["round"] + 1, f"tried-{state['round'][0]}": results[-1]["place"]}
+        if cost < state["best_cost"]:
+            generation = np.array([self.next_round(state) + 1])
+            changes |= {
+                "best": best,
+                "members": best[None],
+                "best_cost": cost,
+                "costs": cost,
+                "best_generation": generation,
+            }
+        return changes
+
+    evolve = DividedProblem.evolve

@@ -65,4 +65,6 @@ def test_many_islands_make_a_bounded_page():
     sample = Sample(0, [9] * 200, [9.0] * 200, [0.0] * 200)
     html = "".join(search_cards(History([(0, 9)], [], [sample], {}, routes), "cost", str))
     assert cells(html)[:8] == ["all", "120,000", "80,000", "200", "8 → 1", "3", "2", "1"]
-    assert len(html) < 100_000
+    assert html.count('class="line ') == 1 + 3
+    assert "lowest of 200 islands" in html
+    assert len(html) < 10_000

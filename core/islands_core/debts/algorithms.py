@@ -28,10 +28,10 @@ def debt_problem(
         return paper_problem(balances, algorithm, options)
     checked, ledger = check_options(algorithm, options, OPTIONS), reduce(balances)
     if checked["search"] != "annealing" and len(ledger.balances) >= FEWEST_PACKED:
-        from islands_core.debts.setpacking.census import expected_sets, sets_are_rare
+        from islands_core.debts.setpacking.census import expected_sets, is_worth_packing
 
         expected = expected_sets(ledger.balances)
-        if checked["search"] == "packing" or sets_are_rare(ledger.balances, expected):
+        if checked["search"] == "packing" or is_worth_packing(ledger.balances, expected):
             from islands_core.debts.setpacking.problem import SetPackingProblem
 
             return SetPackingProblem(ledger, expected, start)

@@ -1,4 +1,6 @@
-"""What the two default searches of a ledger share: their members, their first plan and their quick bounds."""
+"""What the two default searches of a ledger share: their members, their first plan and their bounds."""
+
+from collections.abc import Sequence
 
 from islands_core.arrays import Array
 from islands_core.debts import partition
@@ -7,8 +9,10 @@ from islands_core.debts.exact import solve_reduced
 from islands_core.debts.greedy import largest_first
 from islands_core.debts.problem import DebtProblem
 from islands_core.debts.reduction import Reduction
-from islands_core.debts.zero_sets import Kinds
-from islands_core.problem import Cancelled, Presolved
+from islands_core.debts.zero_sets import MOST_LISTING_STEPS, MOST_SETS, Kinds, sets_by_size
+from islands_core.problem import BoundStep, Cancelled, Presolved
+
+LP_DUE = 2_000  # by this generation, the search has taken about as long as the LP
 
 
 class PartitionProblem(DebtProblem):
@@ -36,6 +40,18 @@ class PartitionProblem(DebtProblem):
         if exact is None:
             return Presolved(self._first, bound)
         return Presolved(partition.overlay(self._first, exact), self.cost(exact))
+
+    def bound_steps(self) -> Sequence[BoundStep]:
+        return [BoundStep(0, self._scarce_side_bound), BoundStep(LP_DUE, self._small_set_bound)]
+
+    def _small_sets(self) -> list[Array]:
+        return list(sets_by_size(self._kinds, MOST_SETS, MOST_LISTING_STEPS))
+
+    def _small_set_bound(self, cancelled: Cancelled) -> int:
+        from islands_core.debts.lp import most_groups_by_small_sets
+
+        ceiling = most_groups(self._balances)
+        return self._payments(most_groups_by_small_sets(self._kinds, self._small_sets(), ceiling, cancelled))
 
     def _scarce_side_bound(self, cancelled: Cancelled) -> int:
         from islands_core.debts.lp import most_groups_by_scarce_side

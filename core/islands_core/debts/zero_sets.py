@@ -16,6 +16,8 @@ from islands_core.rng import GOLDEN_GAMMA
 
 SMALLEST_SET = 3  # reduction leaves no zeros and no pairs
 LARGEST_SET = 16
+MOST_SETS = 2_000_000
+MOST_LISTING_STEPS = 250_000_000  # sets of five among 1,100 distinct balances: under a second
 MOST_TAILS = 1_200_000  # all pairs of about 1,500 kinds
 
 
@@ -81,15 +83,24 @@ def _fill_buckets(table: SumTable, rows: Array, sums: Array) -> None:
             table.rows[table.starts[bucket], column] = rows[row, column]
 
 
+def _tail_size(distinct: int, size: int) -> int:
+    return max(part for part in range(1, size // 2 + 1) if comb(distinct + part - 1, part) <= MOST_TAILS)
+
+
+def listing_steps(distinct: int, largest: int) -> int:
+    """The most look-ups that `sets_by_size` takes for this many kinds, up to this size."""
+    heads = (size - _tail_size(distinct, size) for size in range(SMALLEST_SET, largest + 1))
+    return sum(comb(distinct + head - 1, head) for head in heads)
+
+
 def sets_by_size(kinds: Kinds, most_sets: int, most_steps: int, cancelled: Cancelled = bool) -> Iterator[Array]:
     """All zero-sum sets of three entities, then of four, and so on while the whole of a size is within the limits."""
     distinct = len(kinds.values)
     tails = sum_table(kinds, 1)
     for size in range(SMALLEST_SET, min(LARGEST_SET, int(kinds.counts.sum())) + 1):
-        tail = max(part for part in range(1, size // 2 + 1) if comb(distinct + part - 1, part) <= MOST_TAILS)
-        most_steps -= comb(distinct + size - tail - 1, size - tail)
-        if most_steps < 0:
+        if listing_steps(distinct, size) > most_steps:
             return
+        tail = _tail_size(distinct, size)
         if tail != tails.rows.shape[1]:
             tails = sum_table(kinds, tail)
         found, count = np.empty((most_sets, size), np.int32), 0

@@ -1,14 +1,12 @@
 """The search of ledgers whose zero-sum sets are easy to come by, as a problem for the islands."""
 
 import threading
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from islands_core.arrays import Array, Rng
-from islands_core.debts.bounds import most_groups
 from islands_core.debts.memetic.analysis import Analysis, analyse
 from islands_core.debts.memetic.annealer import WORK, Annealer, generation_work
 from islands_core.debts.memetic.episodes import OPERATORS, Episodes, check_state, new_state
@@ -16,14 +14,10 @@ from islands_core.debts.memetic.ranking import Ranking
 from islands_core.debts.memetic.schedule import Schedule
 from islands_core.debts.partition_problem import PartitionProblem
 from islands_core.debts.reduction import Reduction
-from islands_core.debts.zero_sets import sets_by_size
-from islands_core.problem import BoundStep, Cancelled, Defaults, Island
+from islands_core.problem import Defaults, Island
 
-MOST_SETS = 2_000_000
-MOST_LISTING_STEPS = 250_000_000  # sets of five among 1,100 distinct balances: under a second
 STALL = 20_000  # generations at 1,000 entities
 LEAST_STALL = 300
-LP_DUE = 2_000  # by this generation, the search has taken about as long as the LP
 
 
 class MemeticProblem(PartitionProblem):
@@ -54,17 +48,8 @@ class MemeticProblem(PartitionProblem):
     def _small_sets(self) -> list[Array]:
         with self._listing:  # the bound asks from another thread
             if self._sets is None:
-                self._sets = list(sets_by_size(self._kinds, MOST_SETS, MOST_LISTING_STEPS))
+                self._sets = super()._small_sets()
             return self._sets
-
-    def bound_steps(self) -> Sequence[BoundStep]:
-        return [BoundStep(0, self._scarce_side_bound), BoundStep(LP_DUE, self._small_set_bound)]
-
-    def _small_set_bound(self, cancelled: Cancelled) -> int:
-        from islands_core.debts.lp import most_groups_by_small_sets
-
-        ceiling = most_groups(self._balances)
-        return self._payments(most_groups_by_small_sets(self._kinds, self._small_sets(), ceiling, cancelled))
 
     def start(self, index: int, size: int, rng: Rng) -> Island:
         members, costs = np.tile(self._first, (size, 1)), np.full(size, self.cost(self._first), np.int64)

@@ -13,9 +13,8 @@ from islands_core.debts.setpacking.slices import Slicing
 from islands_core.debts.zero_sets import SMALLEST_SET, Kinds
 
 SETS = "sets-"  # begins the name of each batch: sets-SIZE-FIRST_SLICE
-SPARE_ROOM = 4  # a job may find this many times the sets that it is expected to
-SAMPLED_BEYOND = 6
-LEAST_ROOM = 20_000
+SPARE_ROOM = 2  # a job may find this many times the sets that it is expected to, or its share of the limit
+SAMPLED_BEYOND = 6  # an even size is sampled if it has up to this many times the sets that the catalogue may hold
 
 
 class Batch(NamedTuple):
@@ -24,13 +23,13 @@ class Batch(NamedTuple):
     size: int
     first: int
     stop: int
-    expected: float  # sets
+    most_sets: int  # in the whole catalogue
     work: int
 
 
 def empty_catalogue() -> Arrays:
-    """By size: how many slices are listed, and whether one of them was cut short."""
-    return {"slices": np.zeros(LARGEST_LISTED + 1, np.int64), "cut_short": np.zeros(LARGEST_LISTED + 1, np.bool_)}
+    """By size: how many slices are listed, and if one of them was cut short, the limit on sets at that time."""
+    return {"slices": np.zeros(LARGEST_LISTED + 1, np.int64), "cut_short": np.zeros(LARGEST_LISTED + 1, np.int64)}
 
 
 class Catalogue:
@@ -43,12 +42,16 @@ class Catalogue:
 
     def next_batch(self, state: Arrays, most_sets: int, work: int) -> Batch | None:
         """The smallest size that has slices left and is worth this work. None once the catalogue is full."""
-        room = most_sets - sum(len(rows) for name, rows in state.items() if name.startswith(SETS))
+        room = most_sets
         for size, slicing in self._slicings.items():
-            first, total = int(state["slices"][size]), self._expected[size]
-            if first == slicing.count or state["cut_short"][size]:
+            first, total, cut_short = int(state["slices"][size]), self._expected[size], state["cut_short"][size]
+            if cut_short == most_sets:
+                return None
+            first = 0 if cut_short else first  # there is more room now
+            room -= sum(len(state[name]) for name in _batches(state, size)) if first else 0
+            if first == slicing.count:
                 continue
-            # A size far too plentiful to keep is better found among balances of like magnitude, if it is even.
+            # A size far too plentiful to keep is better found in bands, if it is even.
             if room <= 0 or (size % 2 == 0 and total > SAMPLED_BEYOND * most_sets):
                 return None
             stop = min(slicing.count, first + ceil(work / slicing.slice_work))
@@ -58,7 +61,7 @@ class Catalogue:
             gained = total * (slicing.share(stop) - slicing.share(first))
             nearly_whole = (slicing.count - first) * slicing.slice_work <= 16 * work
             if stop > first and (gained >= 1 or nearly_whole):
-                return Batch(size, first, stop, gained, (stop - first) * slicing.slice_work)
+                return Batch(size, first, stop, most_sets, (stop - first) * slicing.slice_work)
         return None
 
     def list(self, batch: Batch, job: int, jobs: int) -> Arrays:
@@ -66,15 +69,17 @@ class Catalogue:
         first, stop = (batch.first + (batch.stop - batch.first) * at // jobs for at in (job, job + 1))
         slicing = self._slicings[batch.size]
         expected = self._expected[batch.size] * (slicing.share(stop) - slicing.share(first))
-        listed = slicing.list(first, stop, max(LEAST_ROOM, int(SPARE_ROOM * expected)))
+        listed = slicing.list(first, stop, max(batch.most_sets // jobs, int(SPARE_ROOM * expected)))
         return {"rows": listed.rows, "whole": np.array(listed.whole), "work": np.array(listed.work)}
 
     def added(self, state: Arrays, batch: Batch, results: Sequence[Arrays]) -> Arrays:
         """The arrays of the state that a batch changes."""
         slices, cut_short = state["slices"].copy(), state["cut_short"].copy()
-        slices[batch.size], cut_short[batch.size] = batch.stop, not all(result["whole"] for result in results)
+        slices[batch.size] = batch.stop
+        cut_short[batch.size] = 0 if all(result["whole"] for result in results) else batch.most_sets
         rows = np.concatenate([result["rows"] for result in results])
-        return {"slices": slices, "cut_short": cut_short, f"{SETS}{batch.size}-{batch.first}": rows}
+        replaced = {} if batch.first else dict.fromkeys(_batches(state, batch.size), rows[:0])
+        return replaced | {"slices": slices, "cut_short": cut_short, f"{SETS}{batch.size}-{batch.first}": rows}
 
     def whole_sizes(self, state: Arrays) -> Sequence[int]:
         """From the smallest up, as far as each is listed whole."""
@@ -86,8 +91,7 @@ class Catalogue:
         return range(SMALLEST_SET, size)
 
     def sets(self, state: Arrays, size: int) -> Array:
-        batches = sorted((int(name.rpartition("-")[2]), name) for name in state if name.startswith(f"{SETS}{size}-"))
-        return np.concatenate([np.zeros((0, size), np.int32), *(state[name] for _, name in batches)])
+        return np.concatenate([np.zeros((0, size), np.int32), *(state[name] for name in _batches(state, size))])
 
     def listings(self, state: Arrays) -> Iterator[Listing]:
         """The sets up to each size that has any."""
@@ -112,3 +116,7 @@ class Catalogue:
             for column in rows.T:
                 if ((rows == column[:, None]).sum(axis=1) > counts[column]).any():
                     raise ValueError("the catalogue has a set with more equal balances than exist")
+
+
+def _batches(state: Arrays, size: int) -> list[str]:
+    return sorted(name for name in state if name.startswith(f"{SETS}{size}-"))

@@ -6,12 +6,14 @@ from math import comb
 import numpy as np
 
 from islands_core.arrays import Array
-from islands_core.debts.zero_sets import SMALLEST_SET
+from islands_core.debts.zero_sets import MOST_LISTING_STEPS, SMALLEST_SET, listing_steps
 from islands_core.rng import frozen_random
 
 LARGEST_LISTED = 20
-SAMPLE = 2048  # halves on each side
+LEAST_SAMPLE, MOST_SAMPLE = 2048, 32_768  # halves on each side
 NEAREST = 16  # one in this many lower halves, those closest to a match, give the density of sums around zero
+EASY_LOOKUPS = 120  # where chance finds a set of three in fewer, listing them gains little
+FEW_KINDS = 1_500  # annealing lists the sets of so few at once, and has moves for the structure that they may have
 PLENTIFUL = 10  # sets for each entity, with which a packing leaves only a few entities in a hundred
 
 
@@ -19,7 +21,7 @@ def expected_sets(balances: Array) -> dict[int, float]:
     """By size, up to the first of which each entity has plenty. Sets that were planted are beyond it."""
     expected = {}
     for size in range(SMALLEST_SET, min(LARGEST_LISTED, len(balances) // 2) + 1):
-        expected[size] = expected_of_size(balances, size, SAMPLE)
+        expected[size] = expected_of_size(balances, size, MOST_SAMPLE if len(balances) > LEAST_SAMPLE else LEAST_SAMPLE)
         if size * expected[size] >= PLENTIFUL * len(balances):
             break
     return expected
@@ -32,8 +34,11 @@ def expected_of_size(balances: Array, size: int, sample: int) -> float:
     lower, upper = np.sort(drawn[: size // 2].sum(axis=0)), np.sort(-drawn[size // 2 :].sum(axis=0))
     after = np.searchsorted(upper, lower).clip(1, sample - 1)
     reach = np.sort(np.minimum(abs(upper[after] - lower), abs(upper[after - 1] - lower)))[sample // NEAREST]
-    near = (np.searchsorted(upper, lower + reach, "right") - np.searchsorted(upper, lower - reach)).sum()
-    return comb(len(balances), size) * float(near / sample**2 / (2 * reach + 1))
+    near, equal = (
+        (np.searchsorted(upper, lower + by, "right") - np.searchsorted(upper, lower - by)).sum() for by in (reach, 0)
+    )
+    # Round amounts cancel far more often than their density says. That count is noisy, so it is halved.
+    return comb(len(balances), size) * float(max(near / (2 * reach + 1), equal / 2)) / sample**2
 
 
 @cache
@@ -41,5 +46,13 @@ def _draws(size: int, sample: int) -> Array:
     return frozen_random(size).randint(2**31, size=(size, sample))
 
 
-def sets_are_rare(balances: Array, expected: dict[int, float]) -> bool:
-    return False
+def is_worth_packing(balances: Array, expected: dict[int, float]) -> bool:
+    """Whether listing and packing suits a ledger better than annealing does, given its census."""
+    size, entities = max(expected), len(balances)
+    scarce = min(np.count_nonzero(balances < 0), np.count_nonzero(balances > 0))
+    if scarce * (size + 1) < entities:  # each of the scarce side needs a large group, which no listing reaches
+        return False
+    if size == SMALLEST_SET and comb(entities, 2) < EASY_LOOKUPS * size * expected[size]:
+        return False
+    kinds = len(np.unique(balances))
+    return kinds > FEW_KINDS or listing_steps(kinds, size) > MOST_LISTING_STEPS

@@ -8,6 +8,7 @@ import numpy as np
 
 from islands_core.arrays import Array, Arrays, Rng
 from islands_core.debts.bounds import most_groups
+from islands_core.debts.lp import MOST_ROWS
 from islands_core.debts.partition_problem import PartitionProblem
 from islands_core.debts.reduction import Reduction
 from islands_core.debts.setpacking.catalogue import Catalogue, empty_catalogue
@@ -45,7 +46,8 @@ class SetPackingProblem(PartitionProblem, DividedProblem):
         return Ledger(self._balances, catalogue, max(self._expected), len(self._reduction.pairs))
 
     def bound_steps(self) -> Sequence[BoundStep]:
-        return [BoundStep(0, self._scarce_side_bound)]
+        """The rounds prove their own bound from the catalogue. HiGHS can add to it, but only on a small ledger."""
+        return super().bound_steps()[: 2 if len(self._kinds.values) <= MOST_ROWS else 1]
 
     def proven(self, island: Island) -> int:
         return self._payments(Position.of(island.extra["position"]).most_groups)

@@ -147,7 +147,9 @@ class Round:
         enough = descent.tuning.enough * self._entities if self._entities <= self._position.width else np.inf
         for listing in self._listings:
             if listing is self._listings[-1] or sum(rows.size for rows in listing.sets) >= enough:
-                descent.take(self._ledger.catalogue.kinds, listing)
+                # Bands have no sets of an odd size, so nothing is left to them that the catalogue can place.
+                odd = listing.sets[-1].shape[1] % 2 and self._entities > self._position.width
+                descent.take(self._ledger.catalogue.kinds, listing._replace(share=1.0) if odd else listing)
                 break
         if self._entities <= self._position.width or len(descent.pool) <= self._position.width // 2:
             descent.finish()

@@ -18,7 +18,7 @@ LAST_GROWTH = 3  # the episode from which a job's memory and time grow no more
 LOOKUPS, SETS, WIDTH = 10_000_000, 30_000, 5_000  # of a stage in the first episode
 PACES = (0.12, 0.05, 0.03, 0.02)
 CATALOGUED = 8  # times a stage's sets
-LEAST_CATALOGUED, MOST_CATALOGUED = 4, 4_200_000  # the first is for each entity
+LEAST_CATALOGUED, MOST_CATALOGUED = 20, 4_200_000  # the first is for each entity
 JOB_WORK = 60_000_000  # look-ups: about a tenth of a second
 GENERATION_WORK = 1_000_000  # look-ups for each job: about a millisecond
 LISTINGS, POLISHES = 3, 6  # rounds in the second episode. The first has no listing, and gives a plan at once
@@ -77,9 +77,10 @@ class Position(NamedTuple):
         """The position after a round that placed some of the free entities given to it, and left this pool."""
         if self.step == Step.POLISH:
             return self._replace(left=self.left - 1) if self.left > 1 else self._next_episode()
-        if self.step != Step.PACK and placed < LEAST_GAIN * given and min(self.width, pool) >= 2 * NARROWEST:
+        stuck = self.step == Step.FINISH or (self.step == Step.BANDS and placed < LEAST_GAIN * given)
+        if stuck and min(self.width, pool) >= 2 * NARROWEST:
             return self._replace(width=min(self.width, pool) // 2)._sharing_out(pool)
-        if self.step == Step.PACK or (self.step == Step.BANDS and placed >= LEAST_GAIN * given):
+        if not stuck:
             return self._sharing_out(pool)
         if not self.episode:
             return self._next_episode()

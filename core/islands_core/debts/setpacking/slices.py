@@ -17,7 +17,16 @@ from typing import NamedTuple
 import numpy as np
 
 from islands_core.arrays import Array
-from islands_core.debts.setpacking.halves import Halves, Subsets, Table, bucketed, extended, list_slices
+from islands_core.debts.setpacking.halves import (
+    MASK_WORK,
+    MATCH_WORK,
+    Halves,
+    Subsets,
+    Table,
+    bucketed,
+    extended,
+    list_slices,
+)
 from islands_core.debts.zero_sets import Kinds
 from islands_core.rng import GOLDEN_GAMMA
 
@@ -27,10 +36,10 @@ SLICE_LOOKUPS = 1_000_000  # about a millisecond
 FILTER_BITS, LEAST_FILTER_BITS, CACHED_BITS = 32, 8, 2**20
 # Tails of one residue. A short inner loop spends its time starting, which still beats a table beyond the cache.
 USUAL_BUCKET, LEAST_BUCKET, CACHED_ENTRIES = 24, 6, 50_000
-MOST_STORED = 1_500_000  # heads or tails, and entries of a table
+MOST_STORED = 5_000_000  # heads or tails, at about 40 bytes each: the pairs of 3,000 kinds
 # What other steps cost, in look-ups.
 STORE_WORK, HEAD_WORK, ENTRY_WORK = 20, 25, 6
-OVERRUN = 8  # a slice that takes this many times its expected work is cut short
+OVERRUN = 4  # a slice whose matches take this many times the work of all the sets that it may give is cut short
 
 
 class Listed(NamedTuple):
@@ -114,7 +123,12 @@ class Slicing:
             shift=64 - bits,
         )
         found, stop = np.empty((most, self.size), np.int32), min(stop, self.count)
-        allowed = OVERRUN * max(self.slice_work, SLICE_LOOKUPS)
+        allowed = (
+            OVERRUN
+            * (most + 1000)
+            * self.halvings
+            * (MATCH_WORK + MASK_WORK * self.halvings.bit_length() + (2 << self.size // 2))
+        )
         sets, slices, whole, matching = list_slices(self._halves, table, first, stop, allowed, found)
         return Listed(self._order[found[:sets]], slices, whole, slices * self.slice_work + matching)
 

@@ -1,0 +1,23 @@
+"""Run directories of format 2 must open in every later release. Never write these fixtures again."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+import islands
+from tests.checkpoints.test_format_1 import settled
+
+FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-2"
+
+
+@pytest.mark.parametrize("name", ["packing", "annealing"])
+def test_a_stored_run_opens_and_carries_on(name):
+    shutil.copytree(FIXTURES / name, "run")
+    stored = islands.load_result("run").to_json()
+    assert stored.items() >= json.loads((FIXTURES / f"{name}.json").read_text()).items()
+    resumed = islands.resume("run", generations=stored["generations"] + 100, workers=0).to_json()
+    assert resumed["generations"] == stored["generations"] + 100
+    assert settled(resumed) == settled(stored)
+    assert stored["lower_bound"] <= resumed["lower_bound"] <= resumed["payment_count"] <= stored["payment_count"]

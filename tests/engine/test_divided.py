@@ -1,0 +1,54 @@
+"""Islands that divide the work on one state, in this process."""
+
+import os
+import signal
+import threading
+
+import pytest
+
+from islands.checkpoints.directory import read_checkpoint
+from islands.engine import ray_policy
+from tests.engine.toy import SharedGuess, run, stored_islands
+
+
+@pytest.mark.parametrize("topology", ["complete", "none"])
+def test_stops_and_threads_change_nothing(topology, monkeypatch):
+    whole = run(SharedGuess(), generations=100, topology=topology, run_dir="whole")
+    monkeypatch.setattr(ray_policy, "cores", lambda: 4)
+    monkeypatch.setattr(ray_policy, "WORTH_RAY", float("inf"))
+    for generations in (0, 1, 8, 9, 10, 100):
+        pieces = run(SharedGuess(), generations=generations, topology=topology, run_dir="pieces", workers=None)
+        assert pieces["generations"] == generations
+    assert pieces == whole
+    assert stored_islands("pieces") == stored_islands("whole")
+
+
+def test_fewer_islands_only_share_the_same_jobs_and_more_add_some():
+    results = [run(SharedGuess(), generations=200, islands=islands) for islands in (1, 2, 5, 20)]
+    assert results[0] == results[1] == results[2]
+    assert results[3]["a"][1] < results[0]["a"][1]
+
+
+def test_islands_that_are_cut_off_each_keep_a_state_and_do_worse():
+    together, apart = (run(SharedGuess(), generations=300, islands=5, topology=t, run_dir=t) for t in ("ring", "none"))
+    assert together["a"][1] < apart["a"][1]
+    assert [len(read_checkpoint(folder).parts["a"].islands) for folder in ("ring", "none")] == [1, 5]
+
+
+def test_a_signal_gives_up_only_the_round_under_way():
+    released = threading.Event()
+
+    def hang(generation):
+        if generation == 30 and not released.is_set():
+            os.kill(os.getpid(), signal.SIGINT)
+            released.wait(60)
+
+    stopped = run(SharedGuess(hang), generations=10**6, run_dir="run")
+    released.set()
+    assert (stopped["stopped_by"], read_checkpoint("run").parts["a"].record["done"]) == ("interrupted", 30)
+    assert run(SharedGuess(), generations=60, run_dir="run") == run(SharedGuess(), generations=60)
+
+
+def test_an_error_in_a_job_reaches_the_caller():
+    with pytest.raises(ZeroDivisionError):
+        run(SharedGuess(lambda generation: 1 / (generation - 9)), generations=60)
