@@ -8,7 +8,20 @@ import click
 
 from benchmarks.common import ROOT, hardware
 
-NAMES = ("reading", "peers", "paper", "migration", "scaling", "overhead", "soak", "siblings")
+NAMES = (
+    "reading",
+    "peers",
+    "large",
+    "listing",
+    "division",
+    "projection",
+    "paper",
+    "migration",
+    "scaling",
+    "overhead",
+    "soak",
+    "siblings",
+)
 
 
 @click.command()

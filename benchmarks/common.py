@@ -1,13 +1,18 @@
 """What the benchmarks share: the instances, Markdown output, and a check of plans that owes nothing to the solver."""
 
 import csv
+import json
 import os
 import platform
 import subprocess
 import sys
+import tempfile
+import time
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import psutil
@@ -21,7 +26,16 @@ Payment = tuple[int, int, int]  # payer, receiver, amount
 
 
 def instance_path(name: str) -> Path:
-    return INSTANCES / f"{name}.csv"
+    """A file in instances/, or one that is made from its recipe there and kept in build/."""
+    with (INSTANCES / "recipes.csv").open(newline="", encoding="utf-8") as file:
+        recipes = {row["name"]: row["command"] for row in csv.DictReader(file)}
+    if name not in recipes:
+        return INSTANCES / f"{name}.csv"
+    path = ROOT / "build" / f"{name}.csv"
+    if not path.exists():
+        path.parent.mkdir(exist_ok=True)
+        run_islands(*recipes[name].split()[1:], "-o", path)
+    return path
 
 
 def load(name: str) -> Array:
@@ -62,6 +76,35 @@ def run_islands(*arguments: object) -> str:
     if done.returncode:
         raise RuntimeError(f"islands exited with {done.returncode}: {done.stderr}")
     return done.stdout
+
+
+class Measured(NamedTuple):
+    result: dict[str, Any]
+    seconds: float
+    peak_mib: int  # of all the command's processes together
+
+
+def measured_solve(name: str, *flags: object) -> Measured:
+    """Run `islands solve` on an instance, and check its plan."""
+    path, peak = instance_path(name), 0
+    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as pool:
+        began = time.perf_counter()
+        run = pool.submit(run_islands, "solve", path, "--json", "--run-dir", f"{folder}/run", *flags)
+        while not wait([run], timeout=0.25).done:
+            peak = max(peak, sum(map(_resident, psutil.Process().children(recursive=True))))
+        seconds = time.perf_counter() - began
+    result = json.loads(run.result())
+    count_payments(
+        load(name), [(int(row["from"][1:]), int(row["to"][1:]), int(row["amount"])) for row in result["payments"]]
+    )
+    return Measured(result, seconds, peak // 2**20)
+
+
+def _resident(process: psutil.Process) -> int:
+    try:
+        return process.memory_info().rss
+    except psutil.NoSuchProcess:
+        return 0
 
 
 def heading(title: str, note: str = "") -> None:

@@ -1,7 +1,5 @@
 """The paper's three experiments, ours beside theirs, and the speed of its algorithm. Fitness counts groups."""
 
-import json
-import tempfile
 import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -10,9 +8,7 @@ from itertools import product
 from statistics import mean
 from typing import Any
 
-import psutil
-
-from benchmarks.common import heading, instance_path, load, optimum, run_islands, table
+from benchmarks.common import heading, load, measured_solve, optimum, table
 from benchmarks.rivals import deap_search
 from islands_core.arrays import Array
 from islands_core.debts.generators import mirror
@@ -129,23 +125,10 @@ def speed() -> None:
 
 def long_run() -> None:
     heading("The paper's algorithm on Ray", "`repeated-1000-c`: 4 islands of 80, 50,000 generations, whole command.")
-    began, peak = time.perf_counter(), 0
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as pool:
-        flags = f"--algorithm paper --islands 4 --population 80 --generations 50000 --json --run-dir {folder}/run"
-        run = pool.submit(run_islands, "solve", instance_path("repeated-1000-c"), *flags.split())
-        while not run.done():
-            peak = max(peak, sum(map(_resident, psutil.Process().children(recursive=True))))
-            time.sleep(0.5)
-    result = json.loads(run.result())
-    row = [result["generations"], result["payment_count"], time.perf_counter() - began, peak // 2**20]
+    flags = ("--algorithm", "paper", "--islands", 4, "--population", 80, "--generations", 50_000)
+    result, seconds, peak = measured_solve("repeated-1000-c", *flags)
+    row = [result["generations"], result["payment_count"], seconds, peak]
     table(["Generations", "Payments", "Seconds", "Peak MiB, all processes"], [row])
-
-
-def _resident(process: psutil.Process) -> int:
-    try:
-        return process.memory_info().rss
-    except psutil.NoSuchProcess:
-        return 0
 
 
 def main() -> None:

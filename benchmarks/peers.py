@@ -3,25 +3,29 @@
 import json
 import subprocess
 import sys
-import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from decimal import Decimal
 
-from benchmarks.common import ROOT, count_payments, heading, instance_path, load, run_islands, table
+from benchmarks.common import ROOT, count_payments, heading, instance_path, load, measured_solve, table
 from benchmarks.rivals import PEERS, WORKERS
 
-NAMES = ("ledger-100-3000", "ledger-1000-30000", "realistic-1000")
+NAMES = (
+    "ledger-100-3000",
+    "ledger-1000-30000",
+    "realistic-1000",
+    "hubs-1000",
+    "triplets-1000",
+    "planted-1000",
+    "ledger-1000-3000000000",
+    "ledger-3000-30000000",
+)
 ONE_CORE = ("greedy", "debts", "DEAP")
 
 
 def ours(name: str, seconds: float) -> tuple[int, int]:
     """The payments and the bound of the whole command."""
-    with tempfile.TemporaryDirectory() as folder:
-        flags = ("--time-limit", seconds, "--workers", WORKERS, "--run-dir", f"{folder}/run", "--json")
-        result = json.loads(run_islands("solve", instance_path(name), *flags))
-    plan = [(int(row["from"][1:]), int(row["to"][1:]), Decimal(row["amount"])) for row in result["payments"]]
-    return count_payments(load(name), plan), result["lower_bound"]
+    result = measured_solve(name, "--time-limit", seconds).result
+    return result["payment_count"], result["lower_bound"]
 
 
 def theirs(peer: str, name: str, seconds: float) -> int | None:
@@ -34,11 +38,14 @@ def main(names: Sequence[str] = NAMES, our_seconds: float = 10, their_seconds: f
     heading(
         "Peers",
         f"Payments. Islands has {our_seconds:g} s for the whole command and each peer {their_seconds:g} s; Islands "
-        f"and CP-SAT have {WORKERS} workers. A dash is no plan.",
+        f"and CP-SAT have {WORKERS} cores. A dash is no plan.",
     )
+    for name in names:
+        instance_path(name)  # made before two peers ask for it at once
     with ThreadPoolExecutor(WORKERS) as pool:
         jobs = {(peer, name): pool.submit(theirs, peer, name, their_seconds) for peer in ONE_CORE for name in names}
-    ours(names[0], 3)  # compiles
+    for name in (names[0], names[-1]):
+        ours(name, 5)  # compiles both searches
 
     def row(name: str) -> list[object]:
         payments, bound = ours(name, our_seconds)

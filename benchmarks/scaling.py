@@ -3,27 +3,28 @@
 import numpy as np
 
 import islands
-from benchmarks.common import heading, named, table
-from islands_core.debts import generators
+from benchmarks.common import heading, load, named, table
 
 START_SECONDS = 10  # allowed for Ray's start, on top of the search
 
 
-def main(seconds: float = 60) -> None:
-    ledger = named(generators.ledger(1000, 300_000, 1).balances)
-    islands.solve(ledger, generations=20, workers=0)  # compiles
-    two = _timeline(ledger, workers=2, time_limit=seconds + START_SECONDS)
-    last = int(two[-1, 0])
-    one = _timeline(ledger, workers=1, generations=last)
-    first = int(max(one[0, 0], two[0, 0]))
+def main(seconds: float = 40) -> None:
     heading(
         "Two workers against one",
-        f"The default search of 1,000 entities, from generation {first:,}, when both runs were on Ray, to {last:,}. "
-        "The driver proves its bound on the same cores.",
+        "The default search, from a generation at which both runs were on Ray, to the same later one and plan.",
     )
-    spans = [float(np.diff(np.interp([first, last], *course.T))[0]) for course in (one, two)]
-    rows = [(workers, span, (last - first) / span, f"{spans[0] / span:.2f}") for workers, span in enumerate(spans, 1)]
-    table(["Workers", "Seconds", "Generations a second", "Speed-up"], rows)
+    rows = (_row(name, seconds) for name in ("ledger-1000-300000", "ledger-30000-300000000"))
+    table(["Instance", "Generations", "One worker, s", "Two workers, s", "Speed-up"], rows)
+
+
+def _row(name: str, seconds: float) -> list[object]:
+    ledger = named(load(name))
+    islands.solve(ledger, generations=200, workers=0)  # compiles
+    two = _timeline(ledger, workers=2, time_limit=seconds + START_SECONDS)
+    one = _timeline(ledger, workers=1, generations=int(two[-1, 0]))
+    ends = [int(max(one[1, 0], two[1, 0])), int(two[-1, 0])]
+    slow, fast = (float(np.diff(np.interp(ends, *timeline.T))[0]) for timeline in (one, two))
+    return [name, f"{ends[0]:,} to {ends[1]:,}", slow, fast, f"{slow / fast:.2f}"]
 
 
 def _timeline(ledger: dict[str, int], **settings: float) -> np.ndarray:

@@ -23,7 +23,11 @@ T = TypeVar("T")
 
 REPLAY_SECONDS = 5.0  # of search between snapshots
 FAILURES = 6  # within one epoch, that mean the jobs themselves kill their actors
-BATCHES = 2  # a worker takes what is left over this many times the workers, so that all end at about the same time
+
+
+def batch_size(jobs_left: int, workers: int) -> int:
+    """Ever smaller, so that all workers end at about the same time."""
+    return -(-jobs_left // (3 * workers))
 
 
 class SharedPart:
@@ -101,7 +105,7 @@ class SharedPart:
         running: dict[ray.ObjectRef, Worker] = {}
         while given < self._jobs or running:
             while idle and given < self._jobs:
-                worker, count = idle.pop(0), -(-(self._jobs - given) // (BATCHES * workers))
+                worker, count = idle.pop(0), batch_size(self._jobs - given, workers)
                 receipt, batch = self._start_jobs(worker, range(given, given + count))
                 running[receipt], given = worker, given + count
                 results.append(batch)

@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 
 from islands_core.arrays import Arrays
-from islands_core.problem import Island, Problem
+from islands_core.problem import Cost, Island, Problem
 
 Job = Callable[[], Arrays]
 
@@ -31,6 +31,10 @@ class DividedProblem(Problem):
     @abstractmethod
     def combine(self, state: Arrays, results: Sequence[Arrays]) -> Arrays:
         """The arrays that the round adds or replaces, given the result of each job."""
+
+    def proven(self, state: Arrays) -> Cost | None:
+        """A lower bound that the rounds have proven."""
+        return None
 
     def warm_up(self) -> None:
         """Load the kernels, so that a new worker's first job holds nobody up."""

@@ -35,8 +35,8 @@ class Report(NamedTuple):
     improved_by: int | None  # the position of the arrival that set the island's record, if one did
     emigrants: Array
     finished: int | None = None
-    bound: Cost | None = None
-    next_round: int | None = None  # of a divided problem
+    bound: Cost | None = None  # this and the next are a divided problem's
+    next_round: int | None = None
 
 
 class RoundCancelled(Exception):
@@ -93,7 +93,7 @@ def report_on(problem: Problem, index: int, island: Island, epoch: Epoch) -> Rep
     """On an island at the end of an epoch, as if nothing had arrived."""
     population = island.population
     best_cost = population.best_cost[0].item()
-    return Report(
+    report = Report(
         island=index,
         best_cost=best_cost,
         best_generation=int(population.best_generation[0]),
@@ -105,9 +105,10 @@ def report_on(problem: Problem, index: int, island: Island, epoch: Epoch) -> Rep
         improved_by=None,
         emigrants=problem.emigrants(island, epoch.emigrants),
         finished=problem.finished(island),
-        bound=problem.proven(island),
-        next_round=problem.next_round(island.arrays()) if isinstance(problem, DividedProblem) else None,
     )
+    if isinstance(problem, DividedProblem):
+        return report._replace(bound=problem.proven(island.arrays()), next_round=problem.next_round(island.arrays()))
+    return report
 
 
 def _immigrate(problem: Problem, island: Island, arrivals: Array | None, done: int) -> tuple[list[int], int | None]:

@@ -129,10 +129,6 @@ class Problem(ABC):
     def bound_steps(self) -> Sequence[BoundStep]:
         return ()
 
-    def proven(self, island: Island) -> Cost | None:
-        """A lower bound that the search itself has proven on this island."""
-        return None
-
     def finished(self, island: Island) -> int | None:
         """The generation at which the algorithm's own stopping rule ended this island, after which `evolve` must
         leave it alone. A run ends when all its islands have."""

@@ -23,7 +23,14 @@ LEDGER = generators.ledger(900, 30_000, 1).balances
 @pytest.fixture(autouse=True)
 def small_jobs(monkeypatch):
     """So that a small ledger takes every step."""
-    for name, value in {"LOOKUPS": 10**6, "SETS": 10_000, "WIDTH": 300, "POLISHES": 2}.items():
+    for name, value in {
+        "LOOKUPS": 10**6,
+        "SETS": 10_000,
+        "WIDTH": 300,
+        "POLISHES": 2,
+        "JOB_WORK": 3 * 10**6,
+        "ENTITY_WORK": 10**4,
+    }.items():
         monkeypatch.setattr(schedule, name, value)
     monkeypatch.setattr("islands_core.debts.setpacking.rounds.JOB_WORK", 3_000_000)
 
@@ -69,7 +76,7 @@ def test_the_bound_and_the_plan_enclose_the_optimum(family, seed):
     problem, optimum = packing(balances), payments(exact.solve_exactly(balances))
     *_, island = rounds(problem, 2)
     assert is_zero_sum(balances, problem.groups(island.population.best))
-    assert problem.proven(island) <= optimum <= island.population.best_cost[0] <= optimum + 1
+    assert problem.proven(island.arrays()) <= optimum <= island.population.best_cost[0] <= optimum + 1
 
 
 def test_every_step_leaves_a_sound_state_and_the_plan_comes_near_the_bound():
@@ -79,7 +86,7 @@ def test_every_step_leaves_a_sound_state_and_the_plan_comes_near_the_bound():
         steps.add(Position.of(island.extra["position"]).step)
         assert island.population.best_cost[0] == problem.cost(island.population.best) <= island.population.costs[0]
     assert steps >= set(Step) - {Step.PACK}  # which follows listing within the same position
-    assert problem.proven(island) <= island.population.best_cost[0] <= 1.02 * problem.proven(island)
+    assert problem.proven(island.arrays()) <= island.population.best_cost[0] <= 1.02 * problem.proven(island.arrays())
 
 
 def test_the_bound_rests_on_every_size_that_was_listed_whole():

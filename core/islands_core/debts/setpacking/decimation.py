@@ -11,11 +11,13 @@ import numpy as np
 
 from islands_core.arrays import Array, Rng
 from islands_core.jit import kernel_in_place
+from islands_core.prefetch import prefetch
 from islands_core.rng import uniform
 
 FREE = -1  # the label of an entity that is in no group
 FIRST_SWEEPS, LATER_SWEEPS = 10, 2
 NOISE = 0.3  # in each set's weight, so that no two packings are alike
+AHEAD, CACHED = 12, 40_000  # with more entities than a core's cache holds, those of later sets are asked for early
 SWEEP_WORK = 7  # look-ups that one entity of one set costs in a sweep
 
 
@@ -78,6 +80,9 @@ def _propagate(beliefs: Beliefs, count: int, sweeps: int) -> None:
         beliefs.best_odds[entity] = 0.0
     for sweep in range(sweeps):
         for row in range(count):
+            if row + AHEAD < count and len(demand) > CACHED:
+                for column in range(rows.shape[1]):
+                    prefetch(demand, np.uint64(rows[row + AHEAD, column]))
             product = 1.0
             for column in range(rows.shape[1]):
                 entity = rows[row, column]

@@ -4,7 +4,7 @@ A smaller pool affords larger sizes.
 """
 
 from collections.abc import Sequence
-from math import ceil
+from math import ceil, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ MOST_DEGREE = 400  # sets of three for each entity, and fewer of larger sizes: m
 THIN = 0.5  # with less than this share of a size's sets, the pool is shrunk and listed again
 HOPELESS = 0.2  # expected sets, below which a size is not worth more than CHEAP look-ups
 CHEAP, CENSUS_SAMPLE = 1_000_000, 512
+SET_WORK = 4_000  # to list and pack one set, and leave something for the later stages
 SIZE_WORK = 200_000  # what it costs to begin a size
 
 
@@ -40,12 +41,13 @@ class Listing(NamedTuple):
 class Descent:
     """`labels` has each entity's group, labelled by a member, or FREE. The balances ascend in magnitude."""
 
-    def __init__(self, balances: Array, effort: Effort, rng: Rng) -> None:
+    def __init__(self, balances: Array, effort: Effort, enough: float, rng: Rng, budget: float = inf) -> None:
+        """With `enough` sets for each entity, a stage lists no larger size. Near its `budget`, it lists less."""
         self.labels = np.full(len(balances), FREE, np.int32)
         self.pool = np.arange(len(balances), dtype=np.int32)
         self.work = SIZE_WORK
-        self.tuning = Tuning.drawn(rng)
-        self._balances, self._effort, self._rng = balances, effort, rng
+        self._enough, self._tuning = enough, Tuning.drawn(rng)
+        self._balances, self._effort, self._rng, self._budget = balances, effort, rng, budget
 
     def finish(self) -> None:
         while self.step():
@@ -68,17 +70,22 @@ class Descent:
             return False
         pool, largest = self.pool, listing.sets[-1].shape[1]
         leave = int(len(pool) * listing.share ** (1 / largest)) if listing.share < THIN else 0
-        labels, work = pack(self._balances[pool], kinds, listing.sets, self.tuning, self._effort.pace, leave, self._rng)
+        labels, work = pack(
+            self._balances[pool], kinds, listing.sets, self._tuning, self._effort.pace, leave, self._rng
+        )
         placed = labels != FREE
         self.labels[pool[placed]] = pool[labels[placed]]
         self.pool, self.work = pool[~placed], self.work + work
         return bool(placed.any())
 
     def _list(self, kinds: Kinds) -> Listing:
-        entities, effort = len(self.pool), self._effort
+        entities = len(self.pool)
         sets: list[Array] = []
         share, members = 1.0, 0
         for size in range(SMALLEST_SET, min(LARGEST_LISTED, entities // 2) + 1):
+            effort = self._affordable()
+            if effort.sets < 1:
+                break
             slicing = Slicing(kinds, size, effort.lookups, SAMPLED)
             if not slicing.feasible or slicing.setup_work + slicing.slice_work > 2 * effort.lookups:
                 break
@@ -90,9 +97,13 @@ class Descent:
             if len(listed.rows):
                 sets.append(listed.rows)
                 share, members = slicing.share(listed.slices - (not listed.whole) / 2), members + listed.rows.size
-            if members >= self.tuning.enough * entities or (share < THIN and members >= entities / 2):
+            if members >= self._enough * entities or (share < THIN and members >= entities / 2):
                 break
         return Listing(sets, share)
+
+    def _affordable(self) -> Effort:
+        left, (lookups, sets, pace) = self._budget - self.work, self._effort
+        return Effort(int(min(lookups, left / 4)), int(min(sets, left / SET_WORK)), pace)
 
     def _is_hopeless(self, slicing: Slicing, slices: int) -> bool:
         if slicing.setup_work + slices * slicing.slice_work < CHEAP:

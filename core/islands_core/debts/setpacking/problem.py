@@ -19,7 +19,7 @@ from islands_core.divided import DividedProblem, Job
 from islands_core.problem import BoundStep, Defaults, Island
 from islands_core.rng import stream
 
-ENTITIES_PER_ISLAND = 2_000
+ENTITIES_PER_ISLAND = 1_500
 FEWEST_ISLANDS, MOST_ISLANDS = 8, 256
 STALL = 6_000  # generations: about six seconds for each island
 
@@ -49,8 +49,8 @@ class SetPackingProblem(PartitionProblem, DividedProblem):
         """The rounds prove their own bound from the catalogue. HiGHS can add to it, but only on a small ledger."""
         return super().bound_steps()[: 2 if len(self._kinds.values) <= MOST_ROWS else 1]
 
-    def proven(self, island: Island) -> int:
-        return self._payments(Position.of(island.extra["position"]).most_groups)
+    def proven(self, state: Arrays) -> int:
+        return self._payments(Position.of(state["position"]).most_groups)
 
     def start(self, index: int, size: int, rng: Rng) -> Island:
         position = first_position(size, len(self._balances), most_groups(self._balances)).array()
@@ -62,7 +62,7 @@ class SetPackingProblem(PartitionProblem, DividedProblem):
 
     def warm_up(self) -> None:
         balances = np.array([1, 2, -3, 4, 5, -9, 11, -12, 13, -12], np.int64)
-        Descent(balances, first_position(1, 0, 0).effort, stream(0)).finish()
+        Descent(balances, first_position(1, 0, 0).effort, 1.0, stream(0)).finish()
 
     def next_round(self, state: Arrays) -> int:
         return Position.of(state["position"]).generation

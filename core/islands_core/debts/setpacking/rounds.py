@@ -1,6 +1,6 @@
 """The jobs of one round, and how their results become the next state."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -18,9 +18,13 @@ from islands_core.debts.setpacking.schedule import JOB_WORK, Position, Step
 from islands_core.divided import Job
 from islands_core.rng import stream, uniform
 
+SHARED = (0, 0)  # the key of a random stream that is the same for all jobs of a round, so that they take about as long
+ENOUGH = (2.0, 12.0)  # the range of the sets for each entity after which a stage lists no larger size
+FULL = 0.85  # of its budget, after which a job begins no further try
+MOST_PACKERS = 8
 SMALLEST_REGION = 40
 PROOF_WORK = 300  # look-ups for each entity of each set
-REGION_WORK = 30  # look-ups for each entity of the ledger, to choose a region
+REGION_WORK = 20  # look-ups for each entity of the ledger, to choose a region
 
 
 @dataclass(frozen=True)
@@ -126,7 +130,8 @@ class Round:
     def _packers(self) -> int:
         """Fewer for a large catalogue, so that the round does not take much longer than the others."""
         sets = sum(map(len, self._listings[-1].sets)) if self._listings else 0
-        return max(2, min(self._position.rivals, 2 * self._position.rivals * self._position.effort.sets // (sets + 1)))
+        most = min(self._position.rivals, MOST_PACKERS)
+        return max(2, min(most, 2 * most * self._position.effort.sets // (sets + 1)))
 
     @cached_property
     def _region_size(self) -> int:
@@ -143,8 +148,10 @@ class Round:
         return {"most_groups": np.array(most), "work": np.array(PROOF_WORK * sum(rows.size for rows in sets))}
 
     def _pack(self, job: int) -> Arrays:
-        descent = Descent(self._ledger.balances, self._position.effort, self._rng(job))
-        enough = descent.tuning.enough * self._entities if self._entities <= self._position.width else np.inf
+        rng = self._rng(job)
+        wanted = _enough(rng)
+        descent = Descent(self._ledger.balances, self._position.effort, wanted, rng)
+        enough = wanted * self._entities if self._entities <= self._position.width else np.inf
         for listing in self._listings:
             if listing is self._listings[-1] or sum(rows.size for rows in listing.sets) >= enough:
                 # Bands have no sets of an odd size, so nothing is left to them that the catalogue can place.
@@ -156,19 +163,20 @@ class Round:
         return self._proposal(np.arange(self._entities), descent.labels) | {"work": np.array(descent.work)}
 
     def _group_band(self, band: Array, job: int) -> Arrays:
-        descent = Descent(self._ledger.balances[band], self._position.effort, self._rng(job))
-        descent.first_sizes_only()
-        return self._proposal(band, descent.labels) | {"work": np.array(descent.work)}
+        return self._best_try(band, Descent.first_sizes_only, self._rng(job))
 
     def _polish(self, job: int) -> Arrays:
-        """The best of as many tries at one region as fit a job."""
-        position, rng = self._position, self._rng(job)
-        region = regions.around_pool(self._packing, self._region_size, rng)
+        rng = self._rng(job)
+        return self._best_try(regions.around_pool(self._packing, self._region_size, rng), Descent.finish, rng)
+
+    def _best_try(self, region: Array, descend: Callable[[Descent], None], rng: Rng) -> Arrays:
+        """Of as many as fit a job. All jobs of a round do about the same work, so that no worker waits long."""
+        position, enough = self._position, _enough(self._rng(*SHARED))
+        budget, work = position.job_work(len(region)), REGION_WORK * self._entities
         tries: list[Arrays] = []
-        work = REGION_WORK * self._entities
-        while not tries or work * (1 + 0.5 / len(tries)) < JOB_WORK * min(position.episode, 2):
-            descent = Descent(self._ledger.balances[region], position.effort, rng)
-            descent.finish()
+        while not tries or (position.step == Step.POLISH and work < FULL * budget):
+            descent = Descent(self._ledger.balances[region], position.effort, enough, rng, budget - work * bool(tries))
+            descend(descent)
             tries.append(self._proposal(region, descent.labels))
             work += descent.work
         return max(tries, key=lambda offer: offer["gain"]) | {"work": np.array(work)}
@@ -182,3 +190,8 @@ class Round:
         )
         gained = np.count_nonzero(offer["groups"] == region) - np.count_nonzero(before == region)
         return offer | {"groups_gained": np.array(gained)}
+
+
+def _enough(rng: Rng) -> float:
+    least, most = ENOUGH
+    return least * (most / least) ** uniform(rng)

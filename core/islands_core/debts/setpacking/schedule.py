@@ -20,11 +20,13 @@ PACES = (0.12, 0.05, 0.03, 0.02)
 CATALOGUED = 8  # times a stage's sets
 LEAST_CATALOGUED, MOST_CATALOGUED = 20, 4_200_000  # the first is for each entity
 JOB_WORK = 60_000_000  # look-ups: about a tenth of a second
+ENTITY_WORK = 60_000
+FIRST_TRY = 1.5  # more work for a pool, on which all later rounds of the episode build
 GENERATION_WORK = 1_000_000  # look-ups for each job: about a millisecond
 LISTINGS, POLISHES = 3, 6  # rounds in the second episode. The first has no listing, and gives a plan at once
 LEAST_GAIN = 0.1  # of the entities that jobs were given. With less, sets were out of reach, and bands must be narrower
 NARROWEST = 30
-FIRST_JOBS = 2  # that may compete for one region in the first episode
+RIVALS = (2, 8)  # in the first episodes
 
 
 class Step(IntEnum):
@@ -65,7 +67,12 @@ class Position(NamedTuple):
     @property
     def rivals(self) -> int:
         """How many jobs may work on the same region. Early on, a plan matters more than a choice of plans."""
-        return min(self.jobs, FIRST_JOBS * 4**self._level)
+        return min(self.jobs, RIVALS[self.episode]) if self.episode < len(RIVALS) else self.jobs
+
+    def job_work(self, entities: int) -> float:
+        """The budget for a region of this size."""
+        least = JOB_WORK * (1 + self._level)
+        return max(least, ENTITY_WORK * entities) * (1 if self.step == Step.POLISH else FIRST_TRY)
 
     def most_catalogued(self, entities: int) -> int:
         return min(MOST_CATALOGUED, max(CATALOGUED * self.effort.sets, LEAST_CATALOGUED * entities))

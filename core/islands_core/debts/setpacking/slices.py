@@ -9,7 +9,7 @@ together give each set once, and the first few give far more than their share: a
 sets of six.
 """
 
-from functools import cached_property
+import threading
 from itertools import count as upwards
 from math import comb, isqrt
 from typing import NamedTuple
@@ -56,6 +56,8 @@ class Slicing:
         """The look-ups that will be spent, and the slices that will be listed in units of `count / halvings`, only
         decide how much is worth storing."""
         self.kinds, self.size = kinds, size
+        self._stored: tuple[Array, Halves] | None = None
+        self._preparing = threading.Lock()
         self._entities = int(kinds.counts.sum())
         lower, upper = size // 2, size - size // 2
         self.halvings = comb(size, lower) // (2 - size % 2)
@@ -66,12 +68,12 @@ class Slicing:
         self.modulus = _prime_from(int(min(wanted, most)))
         # With halves of one size, a residue and its opposite are the same slice.
         self.count = self.modulus if size % 2 else self.modulus // 2 + 1
-        self._entries = self._subsets(lower) / self.modulus
+        self.entries = self._subsets(lower) / self.modulus
         self.lookups = self._subsets(upper) / self.modulus  # in a slice
         used = min(self.count, self.count * sampled / self.halvings, work / self.lookups)
         self._tail = min(storable, key=lambda tail: self._setup_work(tail) + used * self._slice_work(tail))
         self.setup_work, self.slice_work = self._setup_work(self._tail), self._slice_work(self._tail)
-        self.feasible = max(self._entries, self._subsets(upper - self._tail)) <= MOST_STORED
+        self.feasible = max(self.entries, self._subsets(upper - self._tail)) <= MOST_STORED
 
     def share(self, slices: float) -> float:
         """About how many of the sets the first slices hold."""
@@ -88,16 +90,18 @@ class Slicing:
         return STORE_WORK * (2 * self._subsets(tail) + self._heads(tail))
 
     def _slice_work(self, tail: int) -> int:
-        return int(HEAD_WORK * self._heads(tail) + ENTRY_WORK * self._entries + self.lookups)
+        return int(HEAD_WORK * self._heads(tail) + ENTRY_WORK * self.entries + self.lookups)
 
-    @cached_property
-    def _order(self) -> Array:
-        """By residue, so that a head goes with all of a bucket of single tails or with none of it."""
-        return np.argsort(self.kinds.values % self.modulus, kind="stable").astype(np.int32)
+    def _prepared(self) -> tuple[Array, Halves]:
+        """Made once. A `cached_property` would make the threads of all other slicings wait, before Python 3.12."""
+        with self._preparing:
+            if self._stored is None:
+                # By residue, so that a head goes with all of a bucket of single tails or with none of it.
+                order = np.argsort(self.kinds.values % self.modulus, kind="stable").astype(np.int32)
+                self._stored = order, self._halves(self.kinds.values[order], self.kinds.counts[order])
+            return self._stored
 
-    @cached_property
-    def _halves(self) -> Halves:
-        values, counts = self.kinds.values[self._order], self.kinds.counts[self._order]
+    def _halves(self, values: Array, counts: Array) -> Halves:
         keys, residues = values.view(np.uint64) * GOLDEN_GAMMA, (values % self.modulus).astype(np.int32)
         lower, upper = self.size // 2 - self._tail, self.size - self.size // 2 - self._tail
         levels = [Subsets(np.zeros((1, 0), np.int32), np.zeros(1, np.uint64), *np.zeros((2, 1), np.int32))]
@@ -110,9 +114,9 @@ class Slicing:
 
     def list(self, first: int, stop: int, most: int) -> Listed:
         """The sets of the slices from `first` up to `stop`. It ends early rather than give more than `most`."""
-        room = int(2 * self._entries) + 1024
-        roomy = min(FILTER_BITS * max(self._entries, 512), CACHED_BITS)
-        bits = int(max(roomy, LEAST_FILTER_BITS * self._entries)).bit_length()
+        room = int(2 * self.entries) + 1024
+        roomy = min(FILTER_BITS * max(self.entries, 512), CACHED_BITS)
+        bits = int(max(roomy, LEAST_FILTER_BITS * self.entries)).bit_length()
         table = Table(
             filter=np.empty(1 << bits - 6, np.uint64),
             chains=np.empty(1 << bits - 6, np.int32),
@@ -129,8 +133,9 @@ class Slicing:
             * self.halvings
             * (MATCH_WORK + MASK_WORK * self.halvings.bit_length() + (2 << self.size // 2))
         )
-        sets, slices, whole, matching = list_slices(self._halves, table, first, stop, allowed, found)
-        return Listed(self._order[found[:sets]], slices, whole, slices * self.slice_work + matching)
+        order, halves = self._prepared()
+        sets, slices, whole, matching = list_slices(halves, table, first, stop, allowed, found)
+        return Listed(order[found[:sets]], slices, whole, slices * self.slice_work + matching)
 
 
 def _prime_from(least: int) -> int:

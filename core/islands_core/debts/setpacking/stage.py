@@ -27,11 +27,10 @@ class Tuning(NamedTuple):
     price: float  # of the smallest balance, times the largest size
     tilt: float  # how much cheaper the largest balance is. Small ones have more sets, so they are the ones to leave
     coldness: float  # for each entity of the largest size
-    enough: float  # sets for each entity, after which no larger size is listed
 
     @classmethod
     def drawn(cls, rng: Rng) -> "Tuning":
-        return cls(0.7 + 0.2 * uniform(rng), 0.2 + 0.4 * uniform(rng), 6 + 4 * uniform(rng), 2 * 6 ** uniform(rng))
+        return cls(0.7 + 0.2 * uniform(rng), 0.2 + 0.4 * uniform(rng), 6 + 4 * uniform(rng))
 
 
 def pack(
