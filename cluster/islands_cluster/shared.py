@@ -64,6 +64,8 @@ class SharedPart:
                     self._round(Epoch(self.name, 0, 0, {}, 0, 0))
                 return work()
             except WorkerLost:
+                # A node takes all its actors with it. Asking each finds them at once.
+                self._group.gather({worker: self.load(worker) for worker in self._group.serving})
                 self._reached, self._jobs = self._snapshot_round, 0
                 self._changes.clear()
                 self._held.clear()

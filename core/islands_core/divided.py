@@ -36,6 +36,10 @@ class DividedProblem(Problem):
         """A lower bound that the rounds have proven."""
         return None
 
+    def growth(self) -> int:
+        """About the most bytes that rounds add to a state."""
+        return 0
+
     def warm_up(self) -> None:
         """Load the kernels, so that a new worker's first job holds nobody up."""
 

@@ -21,7 +21,8 @@ def initial_part(name: str, problem: Problem, settings: Settings) -> Part:
         part.offer(member, problem.cost(member), 0)
     if not part.proven:
         first = initial_island(part, 0)
-        _check_memory(part, sum(array.nbytes for array in first.values()))
+        growth = problem.growth() if isinstance(problem, DividedProblem) else 0
+        _check_memory(part, growth + sum(array.nbytes for array in first.values()))
         islands = {index: initial_island(part, index) if index else first for index in range(part.states)}
         part.set_snapshot(islands)
         for island in islands.values():

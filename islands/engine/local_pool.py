@@ -1,21 +1,22 @@
-"""Islands in the driver's own process. Those that share a state work on threads, since kernels release the GIL."""
+"""Islands in the driver's own process. The jobs of a divided problem run on threads."""
 
 from collections import deque
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 from islands.background import POLL, Background
 from islands_core.arrays import Arrays
 from islands_core.divided import DividedProblem, Job
 from islands_core.host import Epoch, Host, Report, RoundCancelled, report_on
-from islands_core.problem import Island
+from islands_core.problem import Island, Problem
 
 
 @dataclass
-class _Shared:
+class _Divided:
     problem: DividedProblem
-    state: Arrays
+    states: dict[int, Arrays]
     threads: int
 
 
@@ -23,22 +24,30 @@ class LocalPool(Host):
     def __init__(self, threads: int, must_stop: Callable[[], bool]) -> None:
         super().__init__()
         self._threads, self._must_stop = threads, must_stop
-        self._shared: dict[str, _Shared] = {}
+        self._divided: dict[str, _Divided] = {}
+
+    def add(self, part: str, problem: Problem, islands: Mapping[int, Arrays]) -> None:
+        if isinstance(problem, DividedProblem):
+            self._divided[part] = _Divided(problem, dict(islands), min(self._threads, len(islands)))
+        else:
+            super().add(part, problem, islands)
 
     def add_shared(self, part: str, problem: DividedProblem, state: Arrays, islands: int) -> None:
-        self._shared[part] = _Shared(problem, state, min(self._threads, islands))
+        self._divided[part] = _Divided(problem, {0: state}, min(self._threads, islands))
 
     def advance(self, epoch: Epoch) -> list[Report]:
-        if (shared := self._shared.get(epoch.part)) is None:
+        if (part := self._divided.get(epoch.part)) is None:
             return super().advance(epoch)
-        problem = shared.problem
-        if problem.next_round(shared.state) < epoch.done + epoch.generations:
-            results = self._run(problem.jobs(shared.state), shared.threads)
-            shared.state = shared.state | problem.combine(shared.state, results)
-        return [report_on(problem, 0, Island.viewing(shared.state), epoch)]
+        problem, states, end = part.problem, dict(part.states), epoch.done + epoch.generations
+        while due := {index: problem.jobs(state) for index, state in states.items() if problem.next_round(state) < end}:
+            results = iter(self._run([job for jobs in due.values() for job in jobs], part.threads))
+            for index, jobs in due.items():
+                states[index] = states[index] | problem.combine(states[index], list(islice(results, len(jobs))))
+        part.states = states  # only now, so that an epoch which is given up leaves no trace
+        return [report_on(problem, index, Island.viewing(states[index]), epoch) for index in sorted(states)]
 
     def snapshot(self, part: str) -> dict[int, Arrays]:
-        return {0: self._shared[part].state} if part in self._shared else super().snapshot(part)
+        return dict(self._divided[part].states) if part in self._divided else super().snapshot(part)
 
     def _run(self, jobs: Sequence[Job], threads: int) -> list[Arrays]:
         waiting, results = deque(enumerate(jobs)), {}

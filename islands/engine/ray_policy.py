@@ -10,10 +10,11 @@ from islands.engine.ray_launcher import cores
 from islands.engine.scheduler import Scheduler
 from islands.engine.stopping import Stopping
 from islands_cluster.environment import in_ray_job
+from islands_core.divided import DividedProblem
 
 SHORT_SEARCH = 1.0  # seconds in this process before Ray is considered
 WORTH_RAY = 12.0  # with less search than this ahead, starting Ray costs more than it brings
-MOST_THREADS = 4  # for a shared state. With more, they would wait for each other's Python
+MOST_THREADS = 4  # for a divided problem. With more, they would wait for each other's Python
 
 
 class RayPolicy:
@@ -45,4 +46,4 @@ class RayPolicy:
         return (self._first_generation[part.name] + self._stopping.last_generation(part)) / 2 - part.done
 
     def _gains_from_ray(self, part: Part) -> bool:
-        return min(part.resolved.islands, cores()) > (self.threads if part.shares_state else 1)
+        return min(part.resolved.islands, cores()) > (self.threads if isinstance(part.problem, DividedProblem) else 1)

@@ -93,15 +93,17 @@ def _checked_islands(part: Part, stored: Mapping[int, Arrays]) -> dict[int, Arra
     """Working state of a layout that this release does not use is replaced by fresh state; the members stay."""
     if sorted(stored) != list(range(part.states)):
         raise ValueError("islands are missing")
-    islands, renewed = {}, False
+    islands, renewed, divided = {}, False, isinstance(part.problem, DividedProblem)
     for index, arrays in stored.items():
         fresh = initial_island(part, index)
         for name in Population._fields:
             if name not in arrays or not _alike(arrays[name], fresh[name]):
                 raise ValueError(f"the array {name!r} of island {index} has the wrong shape or type")
-        unknown = arrays.keys() - fresh.keys() and not isinstance(part.problem, DividedProblem)  # which may add arrays
+        unknown = arrays.keys() - fresh.keys() and not divided  # which may add arrays
         if unknown or not all(name in arrays and _alike(arrays[name], fresh[name]) for name in fresh):
-            arrays, renewed = fresh | {name: arrays[name] for name in Population._fields}, True
+            # The members of a divided problem are work in progress, which means nothing without the rest.
+            kept = set(Population._fields) - ({"members", "costs"} if divided else set())
+            arrays, renewed = fresh | {name: arrays[name] for name in kept}, True
         part.problem.check(Island.from_arrays(arrays))
         islands[index] = arrays
     if renewed:

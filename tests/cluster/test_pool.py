@@ -158,6 +158,7 @@ def test_a_shared_state_is_worked_on_by_all_actors_and_outlives_them(replay_seco
     twins.compare_states()
     for _ in range(7):
         twins.advance()
+    monkeypatch.setattr(shared, "FAILURES", 2)  # actors that die together are one failure
     for actor in living():
         actor.kill()
     for _ in range(7):

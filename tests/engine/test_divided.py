@@ -35,7 +35,8 @@ def test_islands_that_are_cut_off_each_keep_a_state_and_do_worse():
     assert [len(read_checkpoint(folder).parts["a"].islands) for folder in ("ring", "none")] == [1, 5]
 
 
-def test_a_signal_gives_up_only_the_round_under_way():
+@pytest.mark.parametrize("topology", ["complete", "none"])
+def test_a_signal_gives_up_only_the_epoch_under_way(topology):
     released = threading.Event()
 
     def hang(generation):
@@ -43,10 +44,12 @@ def test_a_signal_gives_up_only_the_round_under_way():
             os.kill(os.getpid(), signal.SIGINT)
             released.wait(60)
 
-    stopped = run(SharedGuess(hang), generations=10**6, run_dir="run")
+    stopped = run(SharedGuess(hang), generations=10**6, run_dir="run", topology=topology)
     released.set()
-    assert (stopped["stopped_by"], read_checkpoint("run").parts["a"].record["done"]) == ("interrupted", 30)
-    assert run(SharedGuess(), generations=60, run_dir="run") == run(SharedGuess(), generations=60)
+    assert stopped["stopped_by"] == "interrupted"
+    assert (30 if topology == "complete" else 1) <= read_checkpoint("run").parts["a"].record["done"] <= 30
+    settings = {"generations": 60, "topology": topology}
+    assert run(SharedGuess(), run_dir="run", **settings) == run(SharedGuess(), **settings)
 
 
 def test_an_error_in_a_job_reaches_the_caller():

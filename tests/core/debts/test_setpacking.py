@@ -64,7 +64,7 @@ def test_the_search_follows_from_the_ledger(instance, search):
 
 def test_a_larger_ledger_has_more_islands():
     sizes = (3000, 30_000, 100_000)
-    assert [packing(generators.ledger(n, 3 * 10**8, 1).balances).defaults.islands for n in sizes] == [8, 16, 64]
+    assert [packing(generators.ledger(n, 3 * 10**8, 1).balances).defaults.islands for n in sizes] == [8, 32, 128]
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -51,8 +51,7 @@ class Catalogue:
             room -= sum(len(state[name]) for name in _batches(state, size)) if first else 0
             if first == slicing.count:
                 continue
-            # A size far too plentiful to keep is better found in bands, if it is even.
-            if room <= 0 or (size % 2 == 0 and total > SAMPLED_BEYOND * most_sets):
+            if room <= 0 or self._is_left_to_bands(size, most_sets):
                 return None
             stop = min(slicing.count, first + ceil(work / slicing.slice_work))
             if total * (1 - slicing.share(first)) > room:
@@ -64,12 +63,23 @@ class Catalogue:
                 return Batch(size, first, stop, most_sets, (stop - first) * slicing.slice_work)
         return None
 
+    def expected_bytes(self, most_sets: int) -> int:
+        kept = (size for size in self._slicings if not self._is_left_to_bands(size, most_sets))
+        return int(sum(4 * size * min(most_sets, self._expected[size]) for size in kept))
+
+    def _is_left_to_bands(self, size: int, most_sets: int) -> bool:
+        """A size far too plentiful to keep is better found there, if it is even."""
+        return size % 2 == 0 and self._expected[size] > SAMPLED_BEYOND * most_sets
+
     def list(self, batch: Batch, job: int, jobs: int) -> Arrays:
         """One job's share of a batch."""
         first, stop = (batch.first + (batch.stop - batch.first) * at // jobs for at in (job, job + 1))
         slicing = self._slicings[batch.size]
+        for other in self._slicings.values():
+            if other is not slicing:
+                other.release()
         expected = self._expected[batch.size] * (slicing.share(stop) - slicing.share(first))
-        listed = slicing.list(first, stop, max(batch.most_sets // jobs, int(SPARE_ROOM * expected)))
+        listed = slicing.list(first, stop, max(batch.most_sets // jobs + 1, int(SPARE_ROOM * expected)))
         return {"rows": listed.rows, "whole": np.array(listed.whole), "work": np.array(listed.work)}
 
     def added(self, state: Arrays, batch: Batch, results: Sequence[Arrays]) -> Arrays:
@@ -113,6 +123,9 @@ class Catalogue:
             shaped = rows.dtype == np.int32 and rows.ndim == 2 and name.startswith(f"{SETS}{rows.shape[1]}-")
             if not shaped or ((rows < 0) | (rows >= len(values))).any() or values[rows].sum(axis=1).any():
                 raise ValueError("the catalogue has a set that does not sum to zero")
+            ordered = np.sort(rows)
+            if ((np.diff(rows) == 0).sum(axis=1) != (np.diff(ordered) == 0).sum(axis=1)).any():
+                raise ValueError("the catalogue has a set whose equal balances are not adjacent")
             for column in rows.T:
                 if ((rows == column[:, None]).sum(axis=1) > counts[column]).any():
                     raise ValueError("the catalogue has a set with more equal balances than exist")

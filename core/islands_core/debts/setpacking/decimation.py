@@ -16,6 +16,7 @@ from islands_core.rng import uniform
 
 FREE = -1  # the label of an entity that is in no group
 FIRST_SWEEPS, LATER_SWEEPS = 10, 2
+HEAVIEST = 70.0  # the logarithm of a weight: messages are 32-bit floats
 NOISE = 0.3  # in each set's weight, so that no two packings are alike
 AHEAD, CACHED = 12, 40_000  # with more entities than a core's cache holds, those of later sets are asked for early
 SWEEP_WORK = 7  # look-ups that one entity of one set costs in a sweep
@@ -57,6 +58,8 @@ def decimate(rows: Array, prices: Array, coldness: float, pace: float, leave: in
         wanted = max(1, int(pace * free))
         odds = beliefs.best_odds[:entities]
         likeliest = np.flatnonzero(odds >= max(np.partition(odds, -wanted)[-wanted], np.finfo(float).tiny))
+        if not len(likeliest):  # all odds have underflowed
+            break
         free -= _fix(beliefs, likeliest[np.argsort(-odds[likeliest], kind="stable")], wanted)
         count, sweeps = _drop_overlapping(beliefs, count), LATER_SWEEPS
     return beliefs.labels[:entities], work
@@ -68,7 +71,7 @@ def _weigh(beliefs: Beliefs, prices: Array, coldness: float, rng: Rng) -> None:
         worth = 1.0
         for column in range(beliefs.rows.shape[1]):
             worth -= prices[beliefs.rows[row, column]]
-        beliefs.weights[row] = np.exp(coldness * worth) * (1.0 + NOISE * uniform(rng))
+        beliefs.weights[row] = np.exp(min(coldness * worth, HEAVIEST)) * (1.0 + NOISE * uniform(rng))
 
 
 @kernel_in_place

@@ -14,13 +14,14 @@ from islands_core.debts.reduction import Reduction
 from islands_core.debts.setpacking.catalogue import Catalogue, empty_catalogue
 from islands_core.debts.setpacking.descent import Descent
 from islands_core.debts.setpacking.rounds import Ledger, Round
-from islands_core.debts.setpacking.schedule import Position, Step, first_position
+from islands_core.debts.setpacking.schedule import MOST_CATALOGUED, Position, Step, first_position
 from islands_core.divided import DividedProblem, Job
 from islands_core.problem import BoundStep, Defaults, Island
 from islands_core.rng import stream
 
 ENTITIES_PER_ISLAND = 1_500
 FEWEST_ISLANDS, MOST_ISLANDS = 8, 256
+MOST_JOBS = 1_024  # whose results one worker must hold
 STALL = 6_000  # generations: about six seconds for each island
 
 
@@ -53,12 +54,15 @@ class SetPackingProblem(PartitionProblem, DividedProblem):
         return self._payments(Position.of(state["position"]).most_groups)
 
     def start(self, index: int, size: int, rng: Rng) -> Island:
-        position = first_position(size, len(self._balances), most_groups(self._balances)).array()
+        position = first_position(min(size, MOST_JOBS), len(self._balances), most_groups(self._balances)).array()
         credit = np.zeros(len(self.operators), np.int64)
         island = Island.of(self._first[None], np.array([self.cost(self._first)]), rng, position=position, credit=credit)
         ungrouped = np.zeros_like(self._first)
         island.replace({"members": ungrouped[None], "costs": np.array([self.cost(ungrouped)]), **empty_catalogue()})
         return island
+
+    def growth(self) -> int:
+        return self._ledger.catalogue.expected_bytes(MOST_CATALOGUED)
 
     def warm_up(self) -> None:
         balances = np.array([1, 2, -3, 4, 5, -9, 11, -12, 13, -12], np.int64)

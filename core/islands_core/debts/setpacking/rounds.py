@@ -173,13 +173,13 @@ class Round:
         """Of as many as fit a job. All jobs of a round do about the same work, so that no worker waits long."""
         position, enough = self._position, _enough(self._rng(*SHARED))
         budget, work = position.job_work(len(region)), REGION_WORK * self._entities
-        tries: list[Arrays] = []
-        while not tries or (position.step == Step.POLISH and work < FULL * budget):
-            descent = Descent(self._ledger.balances[region], position.effort, enough, rng, budget - work * bool(tries))
+        best: Arrays = {}
+        while not best or (position.step == Step.POLISH and work < FULL * budget):
+            descent = Descent(self._ledger.balances[region], position.effort, enough, rng, budget - work * bool(best))
             descend(descent)
-            tries.append(self._proposal(region, descent.labels))
-            work += descent.work
-        return max(tries, key=lambda offer: offer["gain"]) | {"work": np.array(work)}
+            offer, work = self._proposal(region, descent.labels), work + descent.work
+            best = best if best and best["gain"] >= offer["gain"] else offer
+        return best | {"work": np.array(work)}
 
     def _proposal(self, region: Array, labels: Array) -> Arrays:
         if not (labels == FREE).any() and np.count_nonzero(self._packing[region] == FREE) == len(self._pool):

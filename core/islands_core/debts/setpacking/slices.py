@@ -17,16 +17,9 @@ from typing import NamedTuple
 import numpy as np
 
 from islands_core.arrays import Array
-from islands_core.debts.setpacking.halves import (
-    MASK_WORK,
-    MATCH_WORK,
-    Halves,
-    Subsets,
-    Table,
-    bucketed,
-    extended,
-    list_slices,
-)
+from islands_core.debts.setpacking.halves import Halves, Subsets, bucketed, extended
+from islands_core.debts.setpacking.matching import MATCH_WORK, Table, list_slices
+from islands_core.debts.setpacking.ownership import MASK_WORK
 from islands_core.debts.zero_sets import Kinds
 from islands_core.rng import GOLDEN_GAMMA
 
@@ -91,6 +84,11 @@ class Slicing:
 
     def _slice_work(self, tail: int) -> int:
         return int(HEAD_WORK * self._heads(tail) + ENTRY_WORK * self.entries + self.lookups)
+
+    def release(self) -> None:
+        """Free the stored subsets. They are made again if they are needed."""
+        with self._preparing:
+            self._stored = None
 
     def _prepared(self) -> tuple[Array, Halves]:
         """Made once. A `cached_property` would make the threads of all other slicings wait, before Python 3.12."""
