@@ -21,6 +21,8 @@ NAMES = (
     "overhead",
     "soak",
     "siblings",
+    "flow_bounds",
+    "fuzzing",
 )
 
 

@@ -17,10 +17,11 @@ import pyarrow.csv
 from benchmarks.common import heading, table
 from islands.ledger.read import read_ledger
 from islands.ledger.settings import ReadSettings
+from islands.tables.output import write_table
 from islands.tables.table import MAX_ROWS
 from islands_core.debts.problem import MAX_ENTITIES
 
-ENTITIES = 10_000
+ENTITIES, SHEET_ROWS = 10_000, 200_000
 
 
 def _write(path: Path, rows: int, german: bool) -> None:
@@ -35,7 +36,7 @@ def _write(path: Path, rows: int, german: bool) -> None:
 
 def _by_pandas(path: Path) -> pd.Series:
     """In floats, and with no check."""
-    debts = pd.read_csv(path)
+    debts = pd.read_excel(path) if path.suffix == ".xlsx" else pd.read_csv(path)
     return debts.groupby("creditor")["amount"].sum().sub(debts.groupby("debtor")["amount"].sum(), fill_value=0)
 
 
@@ -60,7 +61,12 @@ def main() -> None:
             ours = _seconds(read_ledger, path, ReadSettings())
             ratio = None if german else f"{ours / _seconds(_by_pandas, path):.2f}"
             rows.append((count, '`"1234,50 €"`, quoted' if german else "`1234.50`", f"{ours:.2f}", ratio))
-        table(["Rows", "Style", "Seconds", "Times pandas' `read_csv` and `groupby`"], rows)
+        book = Path(folder, "debts.xlsx")
+        _write(path, SHEET_ROWS, german=False)
+        write_table(pyarrow.csv.read_csv(path), book)
+        ours = _seconds(read_ledger, book, ReadSettings())
+        rows.append((SHEET_ROWS, "xlsx", f"{ours:.2f}", f"{ours / _seconds(_by_pandas, book):.2f}"))
+        table(["Rows", "Style", "Seconds", "Times pandas' reader and `groupby`"], rows)
         rows, beyond = (
             [],
             {

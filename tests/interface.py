@@ -112,6 +112,7 @@ def _json_keys():
     printed |= {
         "solve": answer("solve", ledger, "--explain", "A", "--run-dir", "run"),
         "result": answer("result", "run", "--explain", "B"),
+        "balances": answer("balances", ledger),
         "resume": answer("resume", "run"),
         "piles": answer("piles", numbers, "--piles", 2),
         "subset-sum": answer("subset-sum", numbers, "--target", 1),

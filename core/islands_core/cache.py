@@ -3,6 +3,7 @@
 import atexit
 import hashlib
 import os
+import re
 import shutil
 import tempfile
 from functools import cache
@@ -11,6 +12,7 @@ from pathlib import Path
 import platformdirs
 
 PACKAGE = Path(__file__).parent
+IMPORT = re.compile(r"^from islands_core([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 @cache
@@ -29,15 +31,28 @@ def cache_root() -> Path:
 
 
 @cache
-def cache_folder(package: Path) -> Path:
-    """The cache for the kernels of one package folder.
+def cache_folder(module: Path) -> Path:
+    """The cache for the kernels of one file.
 
-    Numba notices edits only to a kernel's own file. A kernel may call those of its package and of the packages
-    above it, so the folder is named for the source of all the files there that hold kernels.
+    Numba notices edits only to a kernel's own file. A kernel may use kernels and constants from any file that its own
+    imports, however indirectly, so the folder is named for the source of them all.
     """
     digest = hashlib.sha256(os.environ.get("NUMBA_BOUNDSCHECK", "").encode())
-    for folder in [package, *(parent for parent in package.parents if parent.is_relative_to(PACKAGE))]:
-        for source in map(Path.read_bytes, sorted(folder.glob("*.py"))):
-            if b"@kernel" in source or b"@inline" in source:
-                digest.update(source)
+    reached, waiting = set(), [module]
+    while waiting:
+        if (path := waiting.pop()) not in reached:
+            reached.add(path)
+            waiting += _imports(path)
+    for path in sorted(reached):
+        digest.update(path.read_bytes())
     return cache_root() / digest.hexdigest()[:16]
+
+
+@cache
+def _imports(module: Path) -> list[Path]:
+    """The files of this package that a module imports at its top."""
+    paths = []
+    for package, names in IMPORT.findall(module.read_text(encoding="utf-8")):
+        folder = PACKAGE.joinpath(*package.split("."))
+        paths += [folder.with_suffix(".py"), *(folder / f"{name}.py" for name in re.findall(r"\w+", names))]
+    return [path for path in paths if path.is_file()]

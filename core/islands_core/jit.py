@@ -35,7 +35,7 @@ def inline(function: F) -> F:
 
 def _compile(function: F, **options: bool) -> F:
     callers_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder(Path(inspect.getfile(function)).parent))
+    numba.config.CACHE_DIR = str(cache_folder(Path(inspect.getfile(function))))
     try:
         flags = {"_nrt": True} | options  # stated, since numba would take it from whichever caller came first
         decorate = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **flags)

@@ -14,6 +14,10 @@ def _from_format_1(run: Run) -> Run:
     settings = run["settings"]
     for part in run["parts"].values():
         part["resolved"]["islands"] = settings["islands"]
+        if run["kind"] == "flow" and len(part["history"]["bounds"]) > 1:  # the MIP's bound, which could be false
+            part["history"]["bounds"] = part["history"]["bounds"][:1]
+            part["bound"], part["bound_steps_done"] = part["history"]["bounds"][0][1], 0
+            run["stopped_by"] = "interrupted" if run["stopped_by"] == "optimal" else run["stopped_by"]
     if settings["islands"] == 4:
         settings["islands"] = None
     annealed = run["kind"] == "debts" and settings["algorithm"] in (None, "memetic")

@@ -22,6 +22,7 @@ COMMANDS = {
     "solve": "solve:solve",
     "resume": "runs:resume",
     "result": "runs:result",
+    "balances": "balances:balances",
     "verify": "solve:verify",
     "generate": "generate.ledgers:generate",
     "report": "report:report",

@@ -16,6 +16,16 @@ TEXT_FLAGS = (
 )
 LEDGER_FLAGS = (
     flag("Input", "--format", type=click.Choice(FORMATS), metavar="SHAPE", help=f"{', '.join(FORMATS)}."),
+    flag("Input", "--where", multiple=True, metavar="COLUMN=VALUE", help="Keep only these rows. May be repeated."),
+    flag("Input", "--sign-column", metavar="HEADER", help="A column of debit and credit marks, or kinds of document."),
+    flag(
+        "Input",
+        "--negative",
+        multiple=True,
+        metavar="VALUE",
+        help="Its value that makes a row negative. May be repeated.",
+    ),
+    flag("Input", "--strict", is_flag=True, help="Refuse the input if there is any warning about it."),
     flag("Input", "--debtor-column", metavar="HEADER", help="Who owes."),
     flag("Input", "--creditor-column", metavar="HEADER", help="Who is owed."),
     flag("Input", "--name-column", metavar="HEADER", help="The entity, in a file of balances."),

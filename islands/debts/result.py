@@ -18,7 +18,7 @@ from islands.tables.terminal import show_table
 COLUMNS = ("from", "to", "amount", "currency")
 KEYS = (
     *("payment_count", "lower_bound", "optimal", "greedy_count", "familiar_count", "kept_count"),
-    *("generations", "seed", "stopped_by", "run_dir"),
+    *("generations", "seed", "stopped_by", "run_dir", "warnings"),
 )
 
 
@@ -32,7 +32,8 @@ class Payment(NamedTuple):
 class Result:
     """Made by `solve`, `resume` and `load_result`. Counts are summed over the currencies."""
 
-    def __init__(self, settled: Sequence[Settled], run: RunInfo, had_previous: bool) -> None:
+    def __init__(self, settled: Sequence[Settled], run: RunInfo, had_previous: bool, warnings: Sequence[str]) -> None:
+        self.warnings = list(warnings)
         self._settled = settled
         self.payment_count = sum(len(part.payments.amounts) for part in settled)
         self.lower_bound = sum(part.bound for part in settled)

@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
+from islands.engine.task import REMARK
 from islands.ledger.book import Book
 from islands.ledger.settings import MAX_DECIMALS
 from islands_core.debts.problem import MAX_TOTAL
 from islands_core.debts.transfers import Transfers
 
+WARNINGS = f"{REMARK}warnings"
 TRANSFERS = pa.schema([("payer", pa.int32()), ("receiver", pa.int32()), ("amount", pa.int64())])
 
 
@@ -40,6 +42,17 @@ def from_tables(tables: Mapping[str, pa.Table]) -> tuple[list[Book], list[Transf
         if "previous-0" in tables:
             previous.append(_transfers(tables[f"previous-{index}"], len(balances)))
     return books, previous or None
+
+
+def warnings_table(warnings: Sequence[str]) -> dict[str, pa.Table]:
+    texts = [
+        warning.encode(errors="backslashreplace").decode() for warning in warnings
+    ]  # a file's name may be any bytes
+    return {WARNINGS: pa.table({"text": texts})} if warnings else {}
+
+
+def warnings_of(tables: Mapping[str, pa.Table]) -> list[str]:
+    return tables[WARNINGS]["text"].to_pylist() if WARNINGS in tables else []
 
 
 def _transfers(table: pa.Table, entities: int) -> Transfers:

@@ -29,13 +29,14 @@ class DebtsTask(Task[Result]):
     unit: ClassVar[str] = "payments"
     books: Sequence[Book]
     previous: Sequence[Transfers] | None = None  # for each book
+    warnings: Sequence[str] = ()  # about the input
 
     def tables(self) -> dict[str, pa.Table]:
-        return stored.to_tables(self.books, self.previous)
+        return stored.to_tables(self.books, self.previous) | stored.warnings_table(self.warnings)
 
     @classmethod
     def from_tables(cls, tables: Mapping[str, pa.Table]) -> Self:
-        return cls(*stored.from_tables(tables))
+        return cls(*stored.from_tables(tables), stored.warnings_of(tables))
 
     def problems(self, algorithm: str | None, options: Mapping[str, Any]) -> dict[str, Problem]:
         problems: dict[str, Problem] = {}
@@ -51,7 +52,7 @@ class DebtsTask(Task[Result]):
 
     def answer(self, outcomes: Mapping[str, Outcome], run: RunInfo) -> Result:
         settled = [settle(book, previous, outcomes[book.currency]) for book, previous in self._parts]
-        return Result(settled, run, self.previous is not None)
+        return Result(settled, run, self.previous is not None, self.warnings)
 
     @cached_property
     def _parts(self) -> list[tuple[Book, PreviousPlan]]:
@@ -62,8 +63,9 @@ class DebtsTask(Task[Result]):
 def build_task(ledger: Any, previous: Any = None, **reading: Unpack[ReadOptions]) -> DebtsTask:
     if unknown := reading.keys() - ReadOptions.__annotations__.keys():
         raise InputError(f"unknown setting {unknown.pop()!r}")
-    books = read_ledger(ledger, ReadSettings(**reading))
+    read = read_ledger(ledger, ReadSettings(**reading))
+    books = read.books
     if previous is None:
-        return DebtsTask(books)
+        return DebtsTask(books, None, read.warnings)
     plan = read_plan(previous, reading.get("decimal_mark"))
-    return DebtsTask(books, [plan.transfers(book, books) for book in books] or None)
+    return DebtsTask(books, [plan.transfers(book, books) for book in books] or None, read.warnings)

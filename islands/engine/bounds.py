@@ -50,7 +50,9 @@ class BoundRunner:
     def _collect(self, part: Part, step: Background[Cost | None]) -> None:
         self._running = None
         try:
-            part.raise_bound(step.result())
+            bound = step.result()
         except Exception as error:  # the result is right without this bound
             log.warning("A lower bound could not be computed: %r", error)
+        else:
+            part.raise_bound(bound)
         part.bound_steps_done += not self._cancelled

@@ -11,7 +11,7 @@ from islands.config import Settings
 from islands.engine.history import History
 from islands.engine.migration import Migration
 from islands.engine.task import Outcome
-from islands.errors import InputError
+from islands.errors import InputError, IslandsError
 from islands_core.arrays import Array, Arrays
 from islands_core.divided import DividedProblem
 from islands_core.host import Epoch, Pool, Report
@@ -75,11 +75,25 @@ class Part:
         if self.best is None or cost < self.cost:
             self.best, self.cost, self.best_generation = np.array(member), _plain(cost), generation
             self.history.note_cost(generation, self.cost)
+            self._check_bound()
 
     def raise_bound(self, bound: Cost | None) -> None:
         if bound is not None and (self.bound is None or bound > self.bound):
             self.bound = _plain(bound)
+            self._check_bound()
             self.history.note_bound(self.done, self.bound)
+
+    def _check_bound(self) -> None:
+        """A bound above a known cost is false. It is withdrawn, and the run fails."""
+        bound, cost = self.bound, self.cost
+        if (
+            bound is not None
+            and bound > cost
+            and not (isinstance(cost, float) and math.isclose(bound, cost, rel_tol=1e-13))
+        ):
+            self.bound = None
+            self.history.bounds.clear()
+            raise IslandsError(f"the lower bound {bound} is above the cost of a solution, {cost}, and so is false")
 
     def next_epoch(self, most: int) -> Epoch:
         """Up to `most` generations, ending no later than the next migration."""

@@ -9,7 +9,7 @@ from islands.config import Settings
 from islands.engine.history import History
 from islands.engine.initial import initial_island
 from islands.engine.part import Part, resolve
-from islands.engine.task import Answer, Task
+from islands.engine.task import REMARK, Answer, Task
 from islands.errors import InputError
 from islands_core.arrays import Array, Arrays
 from islands_core.divided import DividedProblem
@@ -38,8 +38,8 @@ def differing_setting(
     task: Task[Answer], problems: Mapping[str, Problem], settings: Settings, stored: Checkpoint
 ) -> str:
     """What makes this another run than the stored one, if anything. Limits and workers do not."""
-    tables = task.tables()
-    if task.kind != stored.kind or tables.keys() != stored.tables.keys():
+    tables = {name: table for name, table in task.tables().items() if not name.startswith(REMARK)}
+    if task.kind != stored.kind or tables.keys() != {name for name in stored.tables if not name.startswith(REMARK)}:
         return "input"
     if not all(table.equals(stored.tables[name], check_metadata=True) for name, table in tables.items()):
         return "input"
@@ -91,6 +91,8 @@ def _restore(name: str, problem: Problem, stored: StoredPart, settings: Settings
 
 def _checked_islands(part: Part, stored: Mapping[int, Arrays]) -> dict[int, Arrays]:
     """Working state of a layout that this release does not use is replaced by fresh state; the members stay."""
+    if not stored:  # it was proven by a bound that has since been withdrawn
+        return {index: initial_island(part, index) for index in range(part.states)}
     if sorted(stored) != list(range(part.states)):
         raise ValueError("islands are missing")
     islands, renewed, divided = {}, False, isinstance(part.problem, DividedProblem)

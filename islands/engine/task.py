@@ -13,6 +13,7 @@ from islands.errors import InputError
 from islands_core.arrays import Array
 from islands_core.problem import Cost, Problem
 
+REMARK = "remark-"  # begins the name of a table that is stored with the input, but does not make it another input
 OWN_PROBLEM = "own"  # the kind of a run that `evolve` started
 # A run directory names its kind of task by one of these keys, never by an import path.
 TASKS = {

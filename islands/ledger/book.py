@@ -60,7 +60,7 @@ def _make_book(
     if excess and absorber is not None:
         net[absorber], present[absorber] = net[absorber] - excess, True
     elif 2 * abs(int(excess)) * 10**decimals >= 10**entries.decimals:  # less than that is lost in rounding
-        slight = "round them with --decimals 2, " * (200 * abs(int(excess)) < 10**entries.decimals)
+        slight = "round them with --decimals 2, " * (decimals > 2 and 200 * abs(int(excess)) < 10**entries.decimals)
         raise InputError(
             f"{where}balances add up to {as_text(int(excess), entries.decimals)}, not to zero: {slight}"
             "correct them, or put the difference on one entity with --absorb NAME"
@@ -77,7 +77,7 @@ def _make_book(
         if not decimals or (balances % 10).any():  # trailing zeros, as databases write them, are given up first
             raise InputError(
                 f"{where}amounts are too large for their {decimals} decimals: the limits are {MAX_DECIMALS} decimals, "
-                f"and {MAX_TOTAL:,} units of the last one in all. Round them with --decimals, or use a larger unit"
+                f"and {MAX_TOTAL:,} units of the last one in all. Round them to fewer with --decimals, or use a larger unit"
             )
         decimals -= 1
     debts = debts._replace(amounts=amounts.astype(np.int64))

@@ -1,29 +1,104 @@
-"""Find the columns that several shapes have, by a flag or by their usual headings."""
+"""Find a column by a flag, or by the headings that it usually has."""
 
+import re
+import shlex
 from collections.abc import Sequence
 
 from islands.errors import InputError
 from islands.ledger.settings import ReadSettings
+from islands.tables.iso4217 import MINOR_DIGITS
 from islands.tables.names import clean
-from islands.tables.table import find_column, heading, quoted
+from islands.tables.table import Table, find_column, heading, quoted
 
-AMOUNT = ("amount", "amount owed", "amount due", "betrag", "montant", "importe", "total", "sum", "value", "cost")
+DUE = (
+    *("amount due", "amount outstanding", "outstanding", "outstanding amount", "outstanding balance", "open amount"),
+    *("amount open", "open balance", "balance due", "balance outstanding", "remaining", "remaining amount", "unpaid"),
+    *("amount remaining", "still owed", "still due", "still to pay", "left to pay", "offener betrag", "offen"),
+    *("restbetrag", "reste à payer", "solde dû", "invoice amount due"),
+)
+AMOUNT = (
+    *("amount", "amount owed", "betrag", "montant", "importe", "importo", "bedrag", "total", "gross", "sum", "value"),
+    *("cost", "price", "how much", "amt", "summe", "brutto", "kosten", *DUE),
+)
 CURRENCY = ("currency", "currency code", "ccy", "curr", "währung", "devise", "moneda", "valuta", "moeda", "waluta")
+# Words that a header may have besides its own, without meaning anything else.
+FILLERS = {"the", "in", "of", "name", "company", "entity", "party", "firm", "department", "dept", "total", "invoice"}
+FILLERS |= {"original", "bill", "expense", "transaction", "document", "euro", "euros", "dollars", "pounds", "amount"}
+FILLERS |= {code.lower() for code in MINOR_DIGITS} - {"all", "top", "try", "cup", "bob", "pen", "mad", "gel", "sos"}
+UNITS = {"€": "EUR", "£": "GBP", "euro": "EUR", "euros": "EUR"}
 
 
-def column(header: Sequence[str], given: str | None, usual: Sequence[str], flag: str) -> int | None:
-    if given is None:
-        return find_column(header, usual, f"choose one with --{flag}-column")
-    exact = [at for at, cell in enumerate(header) if clean(cell) == clean(given)]
-    return exact[0] if len(exact) == 1 else find_column(header, [heading(given) or given])
+def column(header: Sequence[str], given: str | None, usual: Sequence[str], flag: str = "") -> int | None:
+    """A usual heading counts first as it stands, and then with filler words around it."""
+    if given is not None:
+        exact = [at for at, cell in enumerate(header) if clean(cell) == clean(given)]
+        return exact[0] if len(exact) == 1 else find_column(header, [heading(given) or given])
+    advice = f"choose one with --{flag}-column" if flag else "rename one"
+    if (found := find_column(header, usual, advice)) is not None:
+        return found
+    for name in usual:
+        wanted = set(name.split())
+        fitting = [
+            at for at, cell in enumerate(header) if wanted <= (words := set(heading(cell).split())) <= wanted | FILLERS
+        ]
+        if len(fitting) > 1:
+            first, second = (quoted(header[at]) for at in fitting[:2])
+            raise InputError(f"the columns {first} and {second} could both be the {usual[0]}: {advice}")
+        if fitting:
+            return fitting[0]
+    return None
+
+
+def required(table: Table, given: str) -> int:
+    """The column that a flag names."""
+    found = column(table.header, given, ())
+    if found is None:
+        raise InputError(
+            f"{table.origin} has no column {quoted(given)}: it has {', '.join(map(quoted, table.header[:20]))}"
+        )
+    return found
+
+
+def spare(table: Table, usual: Sequence[str]) -> int | None:
+    """The first column with one of these headings that has no use yet."""
+    unused = table.unused()
+    return next((at for name in usual for at in unused if heading(table.header[at]) == name), None)
 
 
 def amount_column(header: Sequence[str], settings: ReadSettings, usual: Sequence[str] = AMOUNT) -> int | None:
-    return column(header, settings.amount_column, usual, "amount")
-
-
-def currency_column(header: Sequence[str], settings: ReadSettings) -> int | None:
-    found = column(header, settings.currency_column, CURRENCY, "currency")
-    if found is None and settings.currency_column not in (None, "none"):
-        raise InputError(f"no column is named {quoted(str(settings.currency_column))}: there are {', '.join(header)}")
+    found = column(header, settings.amount_column, usual, "amount")
+    if found is None and settings.amount_column is None and usual is AMOUNT:  # a column headed only "£" or "EUR"
+        units = [
+            at
+            for at, cell in enumerate(header)
+            if cell in ("$", *UNITS, *MINOR_DIGITS) and cell.lower() in {"$", *UNITS, *FILLERS}
+        ]
+        return units[0] if len(units) == 1 else None
     return found
+
+
+def currency_column(table: Table, settings: ReadSettings) -> int | None:
+    if settings.currency_column not in (None, "none"):
+        return required(table, str(settings.currency_column))
+    try:
+        return column(table.header, settings.currency_column, CURRENCY, "currency")
+    except InputError as error:
+        raise InputError(f"{table.origin}: {error}") from None
+
+
+def unit_of(title: str) -> str:
+    """The currency that a header names, as in `Amount (USD)`."""
+    words = re.findall(r"[€£]|[^\W\d_]+", title)[1:]
+    return next(
+        (
+            UNITS.get(word, word.upper())
+            for word in words
+            if word in UNITS or (word.upper() in MINOR_DIGITS and word.lower() in FILLERS)
+        ),
+        "",
+    )
+
+
+def as_flag(name: str, value: str) -> str:
+    """As it can be typed."""
+    return f"--{name} {shlex.quote(value[:100])}"

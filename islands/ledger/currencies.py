@@ -10,18 +10,19 @@ import pyarrow.compute as pc
 from islands.errors import InputError
 from islands.ledger.entries import Currencies
 from islands.tables.iso4217 import MINOR_DIGITS
-from islands.tables.numbers import Numbers
+from islands.tables.numbers import DECLARED, Numbers
 from islands.tables.table import Table, quoted
 
 MAX_CURRENCIES = 500
 # Signs that stand for one currency only. "$" and "kr" stand for many.
 SIGNS = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "US$": "USD", "R$": "BRL", "₹": "INR", "ZŁ": "PLN"}
+SIGNS |= {"RM": "MYR", "C$": "CAD", "CA$": "CAD", "A$": "AUD", "AU$": "AUD"}
 DOLLARS = re.compile("[A-Z]{2}D|ARS|BRL|CLP|COP|MXN|UYU")
 NO_CURRENCY = "XXX"
 
 
 def currency_code(text: str) -> str:
-    code = unicodedata.normalize("NFKC", text).strip().rstrip(".").upper()
+    code = unicodedata.normalize("NFKC", text).strip().rstrip(".").upper().removeprefix(DECLARED)
     return "" if code == NO_CURRENCY else SIGNS.get(code, code)
 
 

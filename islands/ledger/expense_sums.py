@@ -19,10 +19,17 @@ class ExpenseSums:
         self._decimals, self._currencies = decimals, currencies
         self._places = [0] * len(currencies)
         # Numerators by denominator, since adding fractions one by one is slow.
-        self._owed: dict[tuple[int, str | None, str | None], Counter[int]] = defaultdict(Counter)
+        self._owed: dict[tuple[int, str | None, str | None], dict[int, int | Fraction]] = defaultdict(
+            lambda: defaultdict(int)
+        )
 
     def add(
-        self, currency: int, payer: str | None, amount: int, places: int, weights: Iterable[tuple[str | None, int]]
+        self,
+        currency: int,
+        payer: str | None,
+        amount: int | Fraction,
+        places: int,
+        weights: Iterable[tuple[str | None, int]],
     ) -> None:
         """The payer is owed the amount, by each name in the proportion of its weight."""
         weights = list(weights)
@@ -31,6 +38,14 @@ class ExpenseSums:
         for name, weight in weights:
             self._owed[currency, name, payer][total] += amount * weight
 
+    def add_effects(self, currency: int, effects: Iterable[tuple[str, int]], places: int) -> None:
+        """What each paid less their share. Those who are short owe the others in proportion, whatever that sums to."""
+        effects = list(effects)
+        sharers: list[tuple[str | None, int]] = [(name, -value) for name, value in effects if value < 0]
+        for name, value in effects:
+            if value > 0 and sharers:
+                self.add(currency, name, value, places, sharers)
+
     def entries(self, note: str = "") -> Entries:
         """Shares are settled in the currency's smallest coin, unless the file is finer than that."""
         currencies, debtors, creditors = zip(*self._owed, strict=True) if self._owed else ((), (), ())
@@ -38,7 +53,7 @@ class ExpenseSums:
         names, known = number_names(pa.array([name for name in parties if name is not None], pa.string()))
         entities = np.full(len(parties), NOBODY, np.int32)
         entities[np.array([name is not None for name in parties], np.bool_)] = known
-        units = [sum(Fraction(share, total) for total, share in sums.items()) for sums in self._owed.values()]
+        units = [sum(Fraction(share) / total for total, share in sums.items()) for sums in self._owed.values()]
         places = [max(most, minor_digits(name)) for most, name in zip(self._places, self._currencies, strict=True)]
         of = np.array(currencies, np.int32)
         return Entries(

@@ -54,9 +54,9 @@ def read_plan(plan: Any, decimal_mark: str | None = None) -> Plan:
     resaved = any(getattr(grid, "delimiter", "") == ";" and len(grid.head[0]) > 2 for grid in source.grids)
     table = replace(table, by_program=not resaved)
     try:
-        entries = debts.read(table, settings)
+        entries = debts.read_plainly(table, settings)
     except InputError:
-        entries = debts.read(table, replace(settings, decimal_mark=decimal_mark))
+        entries = debts.read_plainly(table, replace(settings, decimal_mark=decimal_mark))
     if source.grids[0].is_text:
         names = pa.array([as_written(name) for name in entries.names.to_pylist()], pa.string())
         currencies = entries.currencies._replace(names=[as_written(name) for name in entries.currencies.names])

@@ -113,7 +113,12 @@ class FlowTask(Task[FlowResult]):
                 flows.append(ends | {"amount": decimal_of(amount), "cost": decimal_of(cost)})
         if any(left):
             raise IslandsError("internal error: the flows do not meet the supplies")
-        bound = None if best.bound is None else decimal_of(min(total, Fraction(best.bound) / self._scale))
+        proven = None if best.bound is None else Fraction(best.bound) / self._scale
+        if proven is not None and proven > total:
+            raise IslandsError(
+                f"internal error: the lower bound {float(proven)} is above the cost of a flow, {float(total)}"
+            )
+        bound = None if proven is None else decimal_of(proven)
         cost = decimal_of(total)
         return FlowResult(optimal=cost == bound, flows=flows, cost=cost, lower_bound=bound, **vars(run))
 

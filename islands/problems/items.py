@@ -14,7 +14,7 @@ import pyarrow as pa
 
 from islands.errors import InputError
 from islands.ledger.currencies import unread_currencies
-from islands.ledger.extras import says_total
+from islands.ledger.totals import says_total
 from islands.problems.answer import number_column
 from islands.tables.delimited import TextGrid
 from islands.tables.names import clean

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import ROUND_HALF_UP, Context, Decimal, Inexact
 from fractions import Fraction
-from itertools import islice, zip_longest
+from itertools import islice, pairwise, zip_longest
 from numbers import Integral
 from typing import Any
 
@@ -13,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from islands.errors import InputError
+from islands.tables.sections import LOOKED_AT, MOST_SECTIONS, header_and_figures, starts_table
 from islands.tables.table import HEAD_ROWS, SPACES, Column, Grid, check_size, flags, heading
 
 ITEM_END = "\x1f"  # follows each item of a cell that was a list
@@ -84,12 +85,29 @@ class RowGrid(Grid):
         self._rows: list[list[str]] = []
         width = 0
         for row in rows:
-            self._rows.append([text_of(value) for value in row])
+            self._rows.append([value if isinstance(value, str) else text_of(value) for value in row])
             width = max(width, len(self._rows[-1]))
             check_size(origin, len(self._rows) - 1, width)
         trimmed = ((at, [text.strip(SPACES) for text in row]) for at, row in enumerate(self._rows))
         head = list(islice(((at, row) for at, row in trimmed if any(row)), HEAD_ROWS))
         self._ends, self.head = [0, *(at + 1 for at, _ in head)], [row for _, row in head]
+
+    def sections(self) -> Sequence[Grid]:
+        if self.named or not (first := header_and_figures(self.head)):
+            return [self]
+        cuts, rows = [0], self._rows
+        for at in range(self._ends[self.head.index(first[1])] + 1, len(rows)):
+            if not any(rows[at - 1]) and any(rows[at]) and len(cuts) < MOST_SECTIONS:
+                below = [[text.strip(SPACES) for text in row] for row in rows[at : at + 2 * LOOKED_AT] if any(row)]
+                if starts_table(first[1], below, first[0]):
+                    cuts.append(at)
+                    first = header_and_figures(below) or first
+        if len(cuts) == 1:
+            return [self]
+        return [RowGrid(rows[a:b], self.origin, self._first + a, self._noun) for a, b in pairwise([*cuts, len(rows)])]
+
+    def line_of(self, start: int) -> int:
+        return self._first + self._ends[start + 1] - 1
 
     def body(self, start: int, width: int) -> tuple[list[Column], Callable[[int], str]]:
         skipped = self._ends[start]

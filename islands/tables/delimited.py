@@ -3,20 +3,23 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from itertools import accumulate, islice, pairwise
 
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
 from islands.errors import InputError
+from islands.tables.sections import LOOKED_AT, MOST_SECTIONS, header_and_figures, starts_table
 from islands.tables.table import HEAD_ROWS, MAX_COLUMNS, SPACES, Column, Grid, check_size, quoted
 
 DELIMITERS = (",", ";", "\t", "|", " ")
 DECLARATION = re.compile(rb'\s*"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 LINE_END = re.compile(rb"\r\n|\r|\n")
+MOST_GAPS, PEEK_BYTES = 20_000, 4_000  # empty lines after which a new table is looked for, and how far
 BATCH_ROWS = 50_000
 
 
@@ -32,22 +35,67 @@ def text_grids(data: bytes, origin: str) -> list[Grid]:
 class TextGrid(Grid):
     is_text = True
 
-    def __init__(self, data: bytes, origin: str, delimiter: str | None) -> None:
+    def __init__(self, data: bytes, origin: str, delimiter: str | None, lines_before: int = 0) -> None:
         """With no delimiter, each line is one cell. A space stands for any run of spaces and tabs."""
         self.origin, self.data, self.delimiter = origin, data, delimiter
-        self.head, self._ends = [], [0]  # the line on which each row of the head ends
+        self._lines_before = lines_before
+        self.head, self._ends = [], [lines_before]  # the line on which each row of the head ends
         with suppress(InputError):  # this delimiter is wrong, or the body will say what is
-            for line, row in self._records(data, 0, strict=False):
+            for line, row in self._records(data, lines_before, strict=False):
                 if any(cells := [cell.strip(SPACES) for cell in row[: MAX_COLUMNS + 1]]):
                     self.head.append(cells)
                     self._ends.append(line)
                 if len(self.head) == HEAD_ROWS:
                     break
 
+    def sections(self) -> Sequence[Grid]:
+        if self.delimiter in (None, " ") or not (first := header_and_figures(self.head)):
+            return [self]
+        mark = re.escape(str(self.delimiter))
+        gap = rf'\n(?:[ {mark}]|"")*\r?\n' if b"\n" in self.data else rf'\r(?:[ {mark}]|"")*\r'
+        header_line = self._ends[self.head.index(first[1])] - self._lines_before
+        *_, header_end = 0, *(match.end() for match in islice(LINE_END.finditer(self.data), header_line))
+        if not pc.match_substring_regex(pa.scalar(self.data, pa.large_binary()), gap).as_py():
+            return [self]
+        cuts, quotes, counted = [0], 0, 0
+        for match in islice(re.compile(gap.encode()).finditer(self.data, header_end), MOST_GAPS):
+            quotes, counted = quotes + self.data.count(b'"', counted, match.end()), match.end()
+            if quotes % 2 or len(cuts) == MOST_SECTIONS:  # an empty line within a cell
+                continue
+            below = self._rows_from(match.end())
+            if starts_table(first[1], below, first[0]):
+                cuts.append(match.end())
+                first = header_and_figures(below) or first
+        pieces = [self.data[begin:end] for begin, end in pairwise([*cuts, len(self.data)])]
+        before = accumulate((len(LINE_END.findall(piece)) for piece in pieces[:-1]), initial=self._lines_before)
+        sections = [
+            TextGrid(piece, self.origin, self.delimiter, lines) for piece, lines in zip(pieces, before, strict=True)
+        ]
+        return sections if len(cuts) > 1 else [self]
+
+    def _rows_from(self, position: int) -> list[list[str]]:
+        data = self.data[position : position + PEEK_BYTES].decode(errors="ignore").encode()
+        rows: list[list[str]] = []
+        with suppress(InputError):
+            filled = ([cell.strip(SPACES) for cell in row] for _, row in self._records(data, 0, strict=False))
+            rows.extend(islice(filter(any, filled), LOOKED_AT))
+        return rows
+
+    def line_of(self, start: int) -> int:
+        return self._ends[start + 1]
+
+    def disorder(self, first_line: int) -> tuple[int, int]:
+        """Over all rows from this line on: how many this delimiter does not split, and how many differ from the first."""
+        widths: Counter[int] = Counter()
+        with suppress(InputError):
+            widths.update(len(row) for line, row in self._records(self.data, 0, strict=False) if line >= first_line)
+        return widths[1], widths.total() - next(iter(widths.values()), 0)
+
     def body(self, start: int, width: int) -> tuple[list[Column], Callable[[int], str]]:
         skipped = self._ends[start]
-        ends = [0, *(match.end() for match in islice(LINE_END.finditer(self.data), skipped))]
-        data = self.data[ends[-1] :] if len(ends) > skipped else b""
+        own = skipped - self._lines_before
+        ends = [0, *(match.end() for match in islice(LINE_END.finditer(self.data), own))]
+        data = self.data[ends[-1] :] if len(ends) > own else b""
 
         def locate(row: int) -> str:
             return f"line {next(islice(self._records(data, skipped, strict=False), row, None))[0]}"

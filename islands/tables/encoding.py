@@ -1,12 +1,10 @@
 """Turn the bytes of a text file into UTF-8."""
 
 import codecs
-import logging
 import re
 
 from islands.errors import InputError
-
-log = logging.getLogger("islands")
+from islands.tables.doubts import warn
 
 MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,7 +30,7 @@ def to_utf8(data: bytes, origin: str, encoding: str | None) -> bytes:
         raise InputError(f"{origin}, line {line}: this is not {encoding}: {ADVICE}") from None
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
     if b"\x00" in data:
-        raise InputError(f"{origin} is not text, nor an xlsx, Parquet or Arrow file")
+        raise InputError(f"{origin} is not text, nor a workbook, Parquet or Arrow file")
     return data
 
 
@@ -49,7 +47,7 @@ def _unmarked(data: bytes, origin: str) -> str:
             return "latin-1"  # so that it is refused as what it is: not text
         if NOT_WESTERN.search(data):
             raise InputError(f"{origin}, line {_line(data, error.start)}: the encoding is unclear: {ADVICE}") from None
-        log.warning("%s is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding.", origin)
+        warn(f"{origin} is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding.")
         return "cp1252"
     return "utf-8"
 

@@ -1,6 +1,5 @@
 """Names as the text they are: trimmed, composed, and numbered in sorted order."""
 
-import logging
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -9,12 +8,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from islands.tables.cells import ITEM_END
+from islands.tables.doubts import warn
 from islands.tables.table import SPACES, Table, flags, quoted
 from islands_core.arrays import Array
 
-log = logging.getLogger("islands")
-
-NO_NAME = rf"^#(N/A|[A-Z/0]+[!?]|(UNCOMPUTED|NESTED): .*)$|{ITEM_END}$"  # errors of a spreadsheet, and lists
+NO_NAME = rf"^#(N/A|[A-Z/0]+[!?]|(UNCOMPUTED|MERGED|NESTED): .*)$|{ITEM_END}$"  # errors of a spreadsheet, and lists
 MAX_NAME = 1_000  # characters
 
 
@@ -79,6 +77,6 @@ def warn_of_lookalikes(names: pa.Array) -> None:
     if extra := len(names) - len(folded.dictionary):
         codes = folded.indices.to_numpy()
         second = int((codes != range(len(codes))).argmax())  # codes count up until one repeats
-        pair = (quoted(names[place].as_py()) for place in (int(codes[second]), second))
+        pair = " and ".join(quoted(names[place].as_py()) for place in (int(codes[second]), second))
         more = f" So do {extra - 1:,} more." if extra > 1 else ""
-        log.warning("%s and %s differ only in case, spacing or a full stop, and count as two names.%s", *pair, more)
+        warn(f"{pair} differ only in case, spacing or a full stop, and count as two names.{more}")

@@ -28,6 +28,7 @@ PARTS = (
     rf"^(?P<before>[^0-9]*\pL\.|[^0-9]*?)(?:(?P<digits>[.,]?[0-9](?:[0-9.,{GAPS}]*[0-9])?[.,]?)"
     r"(?:[eE](?P<exponent>[-+]?[0-9]+))?(?P<after>[^0-9]*))?$"
 )
+DECLARED = "¤"  # goes before a currency that a cell's format declares, which may be any word
 CURRENCY_WORDS = {"kr", "zł", "kč", "fr", "sfr", "ft", "rs", "rp", "lei", "руб", "грн", "円", "元", "r"}
 CURRENCY_WORDS |= {"eur", "euro", "euros", "usd", "gbp", "chf", "btc", "eth"}
 
@@ -41,6 +42,17 @@ class Numbers(NamedTuple):
     marks: list[str]  # the currency signs that occur; "" for none
     mark_of: Array
 
+    def scaled(self, decimals: int) -> Array:
+        """The values in a finer unit, as Python's integers."""
+        return self.units.astype(object) * 10 ** (decimals - self.decimals)
+
+    def without_trailing_zeros(self) -> "Numbers":
+        """For a program that writes floats: its 1000.0 is no more precise than 1000."""
+        needed = sum(
+            (self.units % 10 ** (self.decimals - place) != 0 for place in range(self.decimals)), 0 * self.places
+        )
+        return self._replace(places=np.minimum(self.places, needed))
+
     def take(self, cells: Array) -> "Numbers":
         return self._replace(units=self.units[cells], places=self.places[cells], mark_of=self.mark_of[cells])
 
@@ -52,6 +64,18 @@ def as_decimal(units: int, decimals: int) -> Decimal:
 def as_text(units: int, decimals: int) -> str:
     whole, part = divmod(abs(units), 10**decimals)
     return f"{'-' * (units < 0)}{whole}.{part:0{decimals}}" if decimals else str(units)
+
+
+def combined(terms: Sequence[tuple[int, Numbers]]) -> Numbers:
+    """The sum, cell by cell, of columns times their factors. Each cell has the first currency sign among its terms."""
+    decimals = max(numbers.decimals for _, numbers in terms)
+    units = sum(factor * numbers.scaled(decimals) for factor, numbers in terms)
+    assert not isinstance(units, int)
+    marks = sorted({mark for _, numbers in terms for mark in numbers.marks})
+    each = [np.array([marks.index(mark) for mark in numbers.marks])[numbers.mark_of] for _, numbers in terms]
+    places = np.maximum.reduce([numbers.places for _, numbers in terms])
+    fits = int(np.abs(units).sum()) < SAFE_TOTAL
+    return Numbers(units.astype(np.int64) if fits else units, decimals, places, marks, np.maximum.reduce(each))
 
 
 def looks_numeric(text: str) -> bool:
@@ -102,6 +126,8 @@ class _Cells:
         if mask.any():
             row, column = self.first(mask)
             text, name = self.table.cell(row, column), quoted(self.table.header[column])
+            if explained := re.match("#(?:UNCOMPUTED|MERGED): (.*)", text):
+                text, message = "", explained[1]
             raise self.table.refusal(row, f"{quoted(text) if text else 'the cell'} in column {name} {message}")
 
 
@@ -134,7 +160,12 @@ def _take_apart(cells: _Cells) -> tuple[pa.Array, Array, Array, list[str], Array
     negative = np.array(signs)[which]
     cells.refuse((_lengths(digits) == 0) & (_lengths(texts) > 0) & ~negative, advice)  # a lone dash is zero
     powers = pc.if_else(pc.equal(exponents, ""), "0", exponents).cast(pa.float64()).to_numpy()
-    cells.refuse(np.abs(powers) > MAX_EXPONENT, f"has an exponent beyond ±{MAX_EXPONENT}, which is the limit")
+    cells.refuse(powers > MAX_EXPONENT, f"has an exponent above {MAX_EXPONENT}, which is the limit")
+    if (vanishing := powers < -MAX_EXPONENT).any():  # what is left of a zero after arithmetic in floats
+        cells.refuse(
+            vanishing & (powers + _lengths(digits) > -MAX_EXPONENT / 3), "has too many digits for its exponent"
+        )
+        digits, powers = pc.if_else(vanishing, "0", digits), np.where(vanishing, 0, powers)
     distinct = sorted(set(marks))
     mark_of = np.array([distinct.index(mark) for mark in marks])[which]
     if _matches(digits, f"[{GAPS}]").any():
@@ -145,6 +176,7 @@ def _take_apart(cells: _Cells) -> tuple[pa.Array, Array, Array, list[str], Array
 def _decoration(before: str, after: str) -> tuple[bool, str] | None:
     """Whether what surrounds the digits makes them negative, and its currency mark. None if it is anything else."""
     before, after = (re.sub(f"[{SPACES}]", "", side) for side in (before.removeprefix("'"), after))
+    before, after = (re.sub(r"^/-$|/=$", "", side) for side in (before, after))  # 500/- is India's 500.00
     signs = re.findall(f"[{MINUS}+(]", before) + re.findall(f"[{MINUS}]", after)
     if len(signs) > 1 or before.count("(") != after.count(")") or ")" in before or "(" in after or "+" in after:
         return None
@@ -155,6 +187,8 @@ def _decoration(before: str, after: str) -> tuple[bool, str] | None:
 
 
 def _is_currency(mark: str) -> bool:
+    if mark.startswith(DECLARED):
+        return len(mark) > 1
     if unicodedata.category(mark[-1]) == "Sc":
         return mark[-1] != "¢" and bool(re.fullmatch("[A-Z]{0,3}", mark[:-1]))
     return mark in MINOR_DIGITS or mark.casefold().rstrip(".") in CURRENCY_WORDS
@@ -186,3 +220,17 @@ def _with_point(cells: _Cells, digits: pa.Array, decimal_mark: str | None) -> pa
     if decimal_mark != ",":
         return pc.replace_substring(digits, ",", "")
     return pc.if_else(cells.typed, digits, pc.replace_substring(pc.replace_substring(digits, ".", ""), ",", "."))
+
+
+def try_numbers(table: Table, column: int, decimal_mark: str | None = None) -> Numbers | None:
+    """For a column that only serves as a check. Blanks are zero, and None means that it holds something else."""
+    try:
+        return read_numbers(table, [column], decimal_mark, blank_is_zero=True)
+    except InputError:
+        return None
+
+
+def read_together(table: Table, columns: Sequence[int], decimal_mark: str | None) -> list[Numbers]:
+    """Several columns in one style and unit. Blanks are zero."""
+    numbers = read_numbers(table, columns, decimal_mark, blank_is_zero=True)
+    return [numbers.take(np.arange(len(table)) + at * len(table)) for at in range(len(columns))]

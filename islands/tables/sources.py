@@ -1,13 +1,16 @@
 """Open whatever a user hands over: a path, standard input, an Arrow-compatible table, or Python data."""
 
+import gzip
+import io
 import json
 import os
 import re
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain, zip_longest
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,7 +20,8 @@ from islands.errors import InputError
 from islands.tables.cells import ArrowGrid, Number, displayed, named_rows
 from islands.tables.delimited import text_grids
 from islands.tables.encoding import to_utf8
-from islands.tables.table import Grid, Preview, Table, check_size, quoted
+from islands.tables.layout import Recognise, Section, find_sections
+from islands.tables.table import Grid, Table, check_size, quoted
 
 T = TypeVar("T")
 
@@ -37,25 +41,18 @@ class Source:
     def grids(self) -> Sequence[Grid]:
         return self.readings or [_python_grid(self.document, self.headers, self.origin)]
 
-    def find(self, recognise: Callable[[Preview], T | None]) -> tuple[T, Table] | None:
-        """The table under the first row that is recognised as a header, with what it was recognised as."""
-        found = []
-        for grid in self.grids:
-            for start, preview in enumerate(grid.previews()):
-                try:
-                    kind = recognise(preview)
-                except InputError as error:
-                    raise InputError(f"{grid.origin}: {error}") from None
-                if kind is not None:
-                    found.append((start, grid, kind))
-                    break
-        sheets = [quoted(grid.sheet) for _, grid, _ in found if grid.sheet is not None]
-        if len(sheets) > 1:
-            raise InputError(f"{self.origin} has data on the sheets {', '.join(sheets)}: choose one with --sheet")
-        if not found:
-            return None
-        start, grid, kind = min(found, key=lambda entry: entry[0])
-        return kind, grid.table(start)
+    def sections(self, recognise: Recognise[T]) -> list[Section[T]]:
+        return find_sections(self.origin, self.grids, recognise)
+
+    def find(self, recognise: Recognise[T]) -> tuple[T, Table] | None:
+        """The first table whose header is recognised, and what as. Any other is warned of."""
+        found = None
+        for section in self.sections(recognise):
+            if found is None and section.kind is not None:
+                found = section.kind, section.table
+            else:
+                section.warn_unread()
+        return found
 
     def first_row(self) -> str:
         """For a message: the widest of the first rows, which is likeliest to be the header."""
@@ -69,17 +66,16 @@ def open_source(source: Any, headers: Headers, encoding: str | None = None, shee
         return Source("the data", [_python_grid(source, headers, "the data")])
     origin = "standard input" if source == "-" else os.fspath(source)
     data = _read_bytes(source, origin)
-    if data.startswith(b"PK\x03\x04"):
-        from islands.tables.workbook import sheet_grids
+    if data.startswith(b"\x1f\x8b"):
+        data = _unzipped(data, origin)
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from islands.tables.workbooks.grids import sheet_grids
 
         return Source(origin, sheet_grids(data, origin, sheet))
     if sheet is not None:
-        raise InputError(f"{origin} is not an xlsx workbook, so it has no sheet {quoted(sheet)}")
+        raise InputError(f"{origin} is not a workbook, so it has no sheet {quoted(sheet)}")
     if data.startswith((b"PAR1", b"ARROW1", b"\xff\xff\xff\xff")):
         return Source(origin, [_columnar_grid(data, origin)])
-    for mark, kind in ((b"\xd0\xcf\x11\xe0", "an xls or encrypted workbook"), (b"\x1f\x8b", "compressed")):
-        if data.startswith(mark):
-            raise InputError(f"{origin} is {kind}: save it as plain xlsx or CSV")
     data = to_utf8(data, origin, encoding)
     if not data.strip():
         raise InputError(f"{origin} is empty")
@@ -102,6 +98,17 @@ def _read_bytes(source: Any, origin: str) -> bytes:
                     raise too_large
     except OSError as error:
         raise InputError(f"cannot read {origin}: {error.strerror}") from None
+    return b"".join(chunks)
+
+
+def _unzipped(data: bytes, origin: str) -> bytes:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            chunks = list(islice(iter(lambda: file.read(MAX_BYTES // 100), b""), 101))
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{origin} is a damaged gzip file: {error}") from None
+    if len(chunks) > 100:
+        raise InputError(f"{origin} unpacks to more than {MAX_BYTES:,} bytes, which is the limit")
     return b"".join(chunks)
 
 

@@ -3,8 +3,9 @@
 import re
 import unicodedata
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple, Self, SupportsIndex
 
 import numpy as np
@@ -12,6 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from islands.errors import InputError
+from islands.tables.doubts import and_more, warn
 from islands_core.arrays import Array
 
 MAX_ROWS = 20_000_000
@@ -35,6 +37,10 @@ class Table:
     rows: Array  # the number that `locate` knows each row by
     locate: Callable[[int], str]
     by_program: bool  # whether a lone point, as in 1.234, can only be a decimal point
+    titles: Sequence[Sequence[str]] = ()  # the rows above the header
+    # These two are shared by all copies of a table, and filled in as it is read.
+    uses: dict[int, str] = field(default_factory=dict)  # what each column was taken for
+    notes: list[str] = field(default_factory=list)  # what else a user should know of the reading
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -44,6 +50,40 @@ class Table:
 
     def refusal(self, row: SupportsIndex, message: str) -> InputError:
         return InputError(f"{self.where(row)}: {message}")
+
+    def warn(self, rows: Array, message: Callable[[int], str]) -> None:
+        """Of the first of the marked rows, if there are any."""
+        if count := int(rows.sum()):
+            row = int(rows.argmax())
+            warn(f"{self.where(row)}: {message(row)}{and_more(count)}")
+
+    def title(self, column: int) -> str:
+        """A header, for a message."""
+        return quoted(self.header[column]) if self.header[column] else f"number {column + 1}, which has no header"
+
+    def unused(self) -> list[int]:
+        return [column for column in range(len(self.header)) if column not in self.uses]
+
+    def distinct(self, column: int) -> list[str]:
+        """A column's values that are not empty, in the order in which they first occur."""
+        return [text for text in pc.unique(self.columns[column].cells).to_pylist() if text]
+
+    def has(self, column: int, values: Collection[str]) -> Array:
+        """Which rows hold one of these values."""
+        return flags(pc.is_in(self.columns[column].cells, pa.array(list(values), pa.string())))
+
+    def matching(self, column: int, pattern: str) -> Array:
+        """Which rows hold a match, in any case."""
+        return flags(pc.match_substring_regex(self.columns[column].cells, pattern, ignore_case=True))
+
+    def with_cells(self, column: int, cells: pa.Array) -> Self:
+        columns = list(self.columns)
+        columns[column] = Column(cells, columns[column].typed)
+        return replace(self, columns=columns)
+
+    def take(self, rows: Array) -> Self:
+        columns = [Column(cells.take(rows), None if typed is None else typed[rows]) for cells, typed in self.columns]
+        return replace(self, columns=columns, rows=self.rows[rows])
 
     def cell(self, row: SupportsIndex, column: int) -> str:
         return self.columns[column].cells[int(row)].as_py()
@@ -75,6 +115,10 @@ class Preview(NamedTuple):
     header: list[str]
     rows: list[list[str]]
 
+    @property
+    def headings(self) -> list[str]:
+        return [heading(cell) for cell in self.header]
+
 
 class Grid(ABC):
     """One reading of a source as rows of cells: a sheet, or a text split at one delimiter."""
@@ -85,10 +129,19 @@ class Grid(ABC):
     by_program = False
     is_text = False
     sheet: str | None = None
+    remarks: Sequence[str] = ()  # warnings that are due if the grid is read
 
     @abstractmethod
     def body(self, start: int, width: int) -> tuple[list[Column], Callable[[int], str]]:
         """At least `width` columns from row `start` of the head on, and a way to name each row's place."""
+
+    def sections(self) -> "Sequence[Grid]":
+        """The grid cut where an empty row is followed by a new header, as `starts_table` sees it."""
+        return [self]
+
+    def line_of(self, start: int) -> int:
+        """Of a row of the head."""
+        return start + 1
 
     def previews(self) -> Iterator[Preview]:
         for start in range(min(len(self.head), 1 if self.named else HEAD_ROWS)):
@@ -106,13 +159,14 @@ class Grid(ABC):
     def table(self, start: int, header: Sequence[str] | None = None) -> Table:
         """The table whose header is row `start` of the head, or which begins there if the header is given."""
         width = self._width(start) if header is None else len(header)
+        titles = self.head[:start]
         if header is None:
             header, start = self.head[start], start + 1
         check_size(self.origin, 0, width)
         columns, locate = self.body(start, width)
         columns = [Column(pc.utf8_trim(cells, SPACES), typed) for cells, typed in columns]
         names = [*header, *[""] * (len(columns) - len(header))]
-        table = Table(self.origin, names, columns, np.arange(len(columns[0].cells)), locate, self.by_program)
+        table = Table(self.origin, names, columns, np.arange(len(columns[0].cells)), locate, self.by_program, titles)
         used = [at for at, name in enumerate(names) if name or not table.blank(at).all()]
         table = replace(table, header=[names[at] for at in used], columns=[columns[at] for at in used])
         return table.keep((table.filled() > 0) & ~_repeats_header(table))
@@ -143,10 +197,11 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= SHOWN_CHARACTERS else text[:SHOWN_CHARACTERS] + "…")
 
 
+@lru_cache(maxsize=10_000)
 def heading(text: str) -> str:
     """A header without its case, its punctuation and a unit: `Net_Balance (EUR)` is `net balance`."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", text[:200])).casefold()
-    text = re.sub(r"\(.*\)|\[.*\]|(?<=\w)[ _](in )?(eur|usd|gbp|chf)$", "", text)
+    text = re.sub(r"\(.*\)|\[.*\]|(?<=\w)[ _](in[ _])?(eur|usd|gbp|chf|euros?|dollars|pounds)$", "", text)
     return " ".join(re.findall(r"[^\W_]+", text))
 
 

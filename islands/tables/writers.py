@@ -27,7 +27,7 @@ def as_written(cell: str) -> str:
 def is_number(field: pa.Field) -> bool:
     """An amount may also come as text, with each row's own decimals."""
     kinds = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
-    return field.name == "amount" or any(kind(field.type) for kind in kinds)
+    return field.name in ("amount", "balance") or any(kind(field.type) for kind in kinds)
 
 
 def column_texts(column: pa.ChunkedArray) -> list[str]:

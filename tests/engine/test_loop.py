@@ -11,6 +11,7 @@ from islands.checkpoints.directory import read_checkpoint
 from islands.config import TOPOLOGIES
 from islands.engine import archipelago, scheduler
 from islands.engine.history import History
+from islands.errors import IslandsError
 from islands_core.problem import BoundStep
 from tests.engine.toy import Guess, run, stored_islands
 
@@ -138,3 +139,9 @@ def test_a_slow_first_generation_does_not_start_ray(monkeypatch):
 
     monkeypatch.setattr(archipelago, "RayLauncher", lambda *_: pytest.fail("Ray was started"))
     assert run(SlowToBegin(), generations=20, workers=None)["generations"] == 20
+
+
+@pytest.mark.parametrize("problem", [Guess(8, bound=100), Guess(8, steps=[BoundStep(0, lambda cancelled: 100)])])
+def test_a_bound_above_a_known_cost_is_a_fault(problem):
+    with pytest.raises(IslandsError, match="100 is above the cost"):
+        run(problem, generations=50)

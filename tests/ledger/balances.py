@@ -8,7 +8,7 @@ def balances_of(ledger, **reading):
     """By name, or by name and currency where there is one. Zeros are left out."""
     return {
         (name, book.currency) if book.currency else name: Fraction(units, 10**book.decimals)
-        for book in read_ledger(ledger, ReadSettings(**reading))
+        for book in read_ledger(ledger, ReadSettings(**reading)).books
         for name, units in zip(book.names.to_pylist(), book.balances.tolist(), strict=True)
         if units
     }
@@ -16,3 +16,7 @@ def balances_of(ledger, **reading):
 
 def expect(currency="", **balances):
     return {(name, currency) if currency else name: Fraction(str(value)) for name, value in balances.items()}
+
+
+def warnings_of(ledger, **reading):
+    return read_ledger(ledger, ReadSettings(**reading)).warnings

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import islands
+from benchmarks.flow_bounds import cheapest
 from tests.commands import answer, refusal, run, saved
 
 ARCS = "from,to,unit_cost,fixed_cost,max_cost,breakpoints\nS,A,1,5,,\nA,T,2,,12,\nS,T,,,,4:16 10:28\n"
@@ -144,3 +145,12 @@ def test_a_run_that_resumes_on_ray_equals_an_undisturbed_one(generate, command):
     assert whole["generations"] == 8
     run("report", "run")
     assert "Migration" in Path("report.html").read_text()
+
+
+def test_a_prohibitive_arc_does_not_hide_the_real_costs():
+    charges = [[3001, 10**10, 3004, 6002], [6007, 6003, 3002, 6005], [3006, 6001, 6004, 6008]]
+    arcs = [(source, 3 + sink, charge, 0) for source, row in enumerate(charges) for sink, charge in enumerate(row)]
+    supplies = [2, 19, 23, -3, -5, -9, -27]
+    rows = [(str(tail), str(head), unit, fixed) for tail, head, fixed, unit in arcs]
+    result = islands.flow(rows, {str(node): supply for node, supply in enumerate(supplies)}, workers=0)
+    assert result.lower_bound == result.cost == cheapest(supplies, arcs)

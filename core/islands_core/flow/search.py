@@ -10,7 +10,8 @@ import numpy as np
 
 from islands_core.arrays import Array, Rng
 from islands_core.debts.partition import joined, payments
-from islands_core.flow.bounds import capacities, chords, linear_bound, mip_bound
+from islands_core.flow.bounds import capacities, chords, linear_bound
+from islands_core.flow.mip import mip_bound
 from islands_core.flow.network import FlowProblem, Network, arc_costs
 from islands_core.flow.tree import anneal, feasible_flows, simplex, spanning_tree
 from islands_core.problem import BoundStep, Cancelled, Defaults, Island, Presolved
@@ -52,7 +53,7 @@ class TreeSearch(FlowProblem):
 
     def bound_steps(self) -> Sequence[BoundStep]:
         def prove(cancelled: Cancelled) -> float | None:
-            bound = mip_bound(self.network, cancelled)
+            bound = mip_bound(self.network, self.cost(self._relaxed[0]), cancelled)
             return None if bound is None else self._rounded_up(bound)
 
         return [BoundStep(MIP_DUE, prove)]

@@ -2,23 +2,65 @@
 
 from collections.abc import Sequence
 
-from islands.ledger.amounts import read_amounts
-from islands.ledger.columns import amount_column, column
+import numpy as np
+
+from islands.ledger.amount_choice import REFERENCE
+from islands.ledger.amounts import Amounts, read_amounts, read_debts
+from islands.ledger.columns import amount_column, as_flag, column
 from islands.ledger.entries import Entries, written
+from islands.ledger.expense_sums import ExpenseSums
+from islands.ledger.name_lists import EVERYONE
+from islands.ledger.references import check_repeats
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.shape import Shape
+from islands.ledger.sides import SIDES, as_one_column, side_columns
+from islands.ledger.suspects import MOST_COMPARED, check_no_dittos, parts_of
+from islands.tables.doubts import warn
 from islands.tables.names import read_names
-from islands.tables.table import Preview, Table, quoted
+from islands.tables.table import Preview, Table, heading, quoted
 
 # "From" and "to" come last, since beside other parties they are dates. "Payer" is left out: it may have paid already.
-DEBTOR = ("debtor", "debtor name", "borrower", "ower", "owed by", "schuldner", "débiteur", "deudor", "from")
-CREDITOR = ("creditor", "creditor name", "lender", "owed to", "gläubiger", "créancier", "acreedor", "receiver", "to")
+DEBTOR = (
+    *(
+        "debtor",
+        "debtor name",
+        "borrower",
+        "ower",
+        "owed by",
+        "who owes",
+        "who pays",
+        "due from",
+        "payable by",
+        "owing",
+    ),
+    *("buyer", "bill to", "billed to", "invoiced to", "charged to", "customer", "schuldner", "débiteur", "deudor"),
+    *("debitore", "debiteur", "debitor", "from"),
+)
+CREDITOR = (
+    *(
+        "creditor",
+        "creditor name",
+        "lender",
+        "owed to",
+        "owes to",
+        "to whom",
+        "due to",
+        "payable to",
+        "seller",
+        "supplier",
+    ),
+    *("vendor", "bill from", "billed by", "invoiced by", "issued by", "issuer", "gläubiger", "créancier", "acreedor"),
+    *("creditore", "crediteur", "kreditor", "receiver", "to"),
+)
 
 
 def _columns(header: Sequence[str], settings: ReadSettings) -> list[int]:
     debtor = column(header, settings.debtor_column, DEBTOR, "debtor")
     creditor = None if debtor is None else column(header, settings.creditor_column, CREDITOR, "creditor")
     amount = None if creditor is None else amount_column(header, settings)
+    if creditor is not None and amount is None and not settings.amount_column:
+        amount = column(header, None, ("balance", "net"), "amount")
+        amount = next(iter(side_columns(header, SIDES[:1])), None) if amount is None else amount
     return list(dict.fromkeys(found for found in (debtor, creditor, amount) if found is not None))
 
 
@@ -28,10 +70,80 @@ def fits(preview: Preview, settings: ReadSettings) -> bool:
 
 def read(table: Table, settings: ReadSettings) -> Entries:
     *parties, amount = _columns(table.header, settings)
-    table, amounts, currencies = read_amounts(table, parties, amount, settings)
+    table.uses.update(zip(parties, ("owes", "is owed"), strict=True))
+    if (sides := side_columns(table.header, SIDES[:1])) and amount == sides[0] and not settings.amount_column:
+        table = as_one_column(table, *sides, settings)
+    _check_direction(table, parties, settings)
+    amounts = read_debts(table, parties, amount, settings)
+    check_no_dittos(amounts.table, parties)
+    entries = _entries(amounts, parties, amount)
+    check_repeats(amounts.table, entries.debtors, entries.creditors, entries.units)
+    if not table.by_program and not settings.format and len(entries.names) <= MOST_COMPARED:
+        entries = _with_lists_shared(entries, amounts)
+    return entries.read_from(amounts.table, np.sign(amounts.values.units))
+
+
+def read_plainly(table: Table, settings: ReadSettings) -> Entries:
+    """Each row as it stands, whatever the other columns say."""
+    *parties, amount = _columns(table.header, settings)
+    table.uses.update(dict.fromkeys(parties, "a party"))
+    return _entries(read_amounts(table, parties, amount, settings), parties, amount)
+
+
+def _entries(amounts: Amounts, parties: Sequence[int], amount: int) -> Entries:
+    table = amounts.table
     names, (debtors, creditors) = read_names(table, parties)
-    note = " owes ".join(quoted(table.header[party]) for party in parties) + f" the {quoted(table.header[amount])}"
-    return written(names, debtors, creditors, amounts, currencies)._replace(note=note)
+    note = " owes ".join(map(table.title, parties)) + f" the {table.title(amount)}"
+    return written(names, debtors, creditors, amounts.values, amounts.currencies)._replace(note=note)
+
+
+def _check_direction(table: Table, parties: Sequence[int], settings: ReadSettings) -> None:
+    """A payment goes from the debtor, but an invoice or a loan comes from the creditor."""
+    if (
+        settings.debtor_column
+        or "from" not in heading(table.header[parties[0]]).split()
+        or "due" in heading(table.header[parties[0]])
+    ):
+        return
+    words = " ".join(map(heading, [*table.header, *(cell for row in table.titles for cell in row)])).split()
+    numbered = any(
+        REFERENCE.fullmatch(title := heading(cell)) and title.startswith(("inv", "bill", "rechnung"))
+        for cell in table.header
+    )
+    if numbered or {"invoice", "invoices", "invoiced", "billed", "loan", "loans", "lent", "recharges"} & set(words):
+        first, second = (table.header[party] for party in parties)
+        warn(
+            f"{table.origin}: {quoted(first)} was read as who owes, but an invoice or a loan comes from who is owed. If so, give "
+            f"{as_flag('debtor-column', second)} {as_flag('creditor-column', first)}; if not, confirm with {as_flag('debtor-column', first)}."
+        )
+
+
+def _with_lists_shared(entries: Entries, amounts: Amounts) -> Entries:
+    """A debtor such as "Red, Blue" or "All" is several, who owe equal shares."""
+    names = entries.names.to_pylist()
+    creditors, known = {names[at] for at in np.unique(entries.creditors).tolist()}, set(names)
+    lists = {
+        name: parts for name in known - creditors if ("," in name or ";" in name) and (parts := parts_of(name, known))
+    }
+    wholes = {name for name in known - creditors if name.casefold() in EVERYONE}
+    lists |= dict.fromkeys(wholes, sorted(known - lists.keys() - wholes))
+    if not lists:
+        return entries
+    shared = np.array([name in lists for name in names])[entries.debtors]
+    amounts.table.warn(
+        shared,
+        lambda row: (
+            f"{quoted(name := names[entries.debtors[row]])} was read as equal shares among {quoted(', '.join(lists[name]))}. "
+            "If it is one party, give --format debts."
+        ),
+    )
+    sums = ExpenseSums(entries.decimals, entries.currencies.names)
+    columns = (entries.currencies.of, entries.debtors, entries.creditors, entries.units, entries.places)
+    for currency, debtor, creditor, units, places in zip(*(each.tolist() for each in columns), strict=True):
+        sums.add(
+            currency, names[creditor], units, places, [(name, 1) for name in lists.get(names[debtor], [names[debtor]])]
+        )
+    return sums.entries(entries.note)
 
 
 SHAPE = Shape("debts", "", fits, read)  # the note names the columns

@@ -1,5 +1,6 @@
 """The same names across and down."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -9,12 +10,16 @@ import pyarrow.compute as pc
 from islands.errors import InputError
 from islands.ledger.currencies import read_currencies
 from islands.ledger.entries import Entries, written
-from islands.ledger.extras import is_total, says_total
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.shape import Shape
+from islands.ledger.totals import WORDED_TOTAL, is_total, is_worded_total, says_total
+from islands.tables.doubts import warn
 from islands.tables.names import check_names, clean, number_names, spelt_as
-from islands.tables.numbers import looks_numeric, read_numbers
-from islands.tables.table import Column, Preview, Table, quoted
+from islands.tables.numbers import Numbers, looks_numeric, read_numbers
+from islands.tables.table import Column, Preview, Table, heading, quoted
+
+OWED_SIDE = r"creditor|lender|lent|owed to|is owed|owed\W*$|due to|receiv|seller|supplier|payee|paid by|winner|gläubiger|créancier|^\W*to\b"
+OWING_SIDE = r"debtor|borrower|owes|owed by|owing|due from|payable|buyer|customer|payer|loser|schuldner|débiteur|from"
 
 
 def fits(preview: Preview, settings: ReadSettings) -> bool:
@@ -30,9 +35,15 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     people = [at for at in range(1, len(table.header)) if _is_entity(table, at, listed)]
     if not people:
         raise InputError(f"{table.origin} has no column for an entity other than a total")
-    totals = says_total(table, 0)
-    _check_total_is_no_entity(table, people, totals, settings)
-    table = table.keep(~totals)
+    across_all = {clean(table.header[at]).casefold() for at in people}
+    summaries = table.has(
+        0, [name for name in table.distinct(0) if _is_summary(name) and clean(name).casefold() not in across_all]
+    )
+    _check_total_is_no_entity(table.keep(~summaries | says_total(table, 0, WORDED_TOTAL)), people, settings)
+    table = table.keep(~summaries)
+    table.uses.update(
+        {at: "a total" for at in table.unused()[1:] if at not in people and _is_summary(table.header[at])}
+    )
     down = [clean(name) for name in table.texts(0)]
     across = [clean(table.header[at]) for at in people]
     across = across if len({name.casefold() for name in across}) < len(across) else spelt_as(across, down)
@@ -46,26 +57,97 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     columns = list(table.columns)
     for at, name in zip(people, across, strict=True):  # the diagonal often holds a cross, and means nothing
         own = np.array([other == name for other in down], np.bool_)
+        table.warn(
+            own & table.matching(at, "[1-9]"), lambda row: f"{quoted(down[row])} owes itself here, which was left out."
+        )
         columns[at] = Column(pc.if_else(own, "", columns[at].cells), columns[at].typed)
     table = replace(table, columns=columns)
     amounts = read_numbers(table, people, settings.decimal_mark, blank_is_zero=True)
-    return written(names, debtors, creditors, amounts, read_currencies(table, None, amounts))
+    _check_not_netted(table, across, down, amounts)
+    turned = _row_is_owed(table)
+    table.uses.update(
+        {0: "is owed" if turned else "owes"} | dict.fromkeys(people, "what it owes" if turned else "what it is owed")
+    )
+    parties = (creditors, debtors) if turned else (debtors, creditors)
+    entries = written(names, *parties, amounts, read_currencies(table, None, amounts))
+    return entries._replace(note="column owes row" if turned else "row owes column").read_from(table)
+
+
+def _is_summary(title: str) -> bool:
+    return is_worded_total(title) or bool(re.fullmatch(r"(net|balance|saldo|check)( \w+)*", heading(title)))
+
+
+def _row_is_owed(table: Table) -> bool:
+    """The corner may name the rows and then the columns, and a title may say which owes."""
+    said = set()
+    for text in (table.header[0], *(cell for row in table.titles for cell in row)):
+        text = text.casefold()
+        if re.search(
+            r"col\w*\W+(\w+\W+)?(owes?|pays?)\b.*\brow|\brows?\W+(\w+\W+)?(is owed|are owed|lent|creditor)|col\w*\W+(\w+\W+)?debtor",
+            text,
+        ):
+            said.add(True)
+        elif re.search(r"\brows?\W+(\w+\W+)?(owes?|pays?|debtor)", text):
+            said.add(False)
+    corner = table.header[0].casefold()
+    sides = sorted(
+        (match.start(), owed)
+        for pattern, owed in ((OWED_SIDE, True), (OWING_SIDE, False))
+        if (match := re.search(pattern, corner))
+    )
+    if sides and not said:
+        said.add(sides[0][1] != bool(re.match(r"[^↓]*(→|across)", corner) and re.search("↓|down", corner)))
+    if len(said) > 1:
+        raise InputError(f"{table.origin} says both that rows owe columns and the reverse: correct its titles")
+    return said == {True}
+
+
+def _check_not_netted(table: Table, across: list[str], down: list[str], amounts: Numbers) -> None:
+    """A grid of net positions has each debt twice."""
+    both = sorted(set(across) & set(down))
+    grid = amounts.units.reshape(len(across), -1).T[
+        np.ix_([down.index(n) for n in both], [across.index(n) for n in both])
+    ]
+    if grid.any() and ((grid == -grid.T).all() or (grid == grid.T).all()):
+        first, second = (quoted(both[at]) for at in np.argwhere(grid != 0)[0])
+        if (grid == -grid.T).all():
+            raise InputError(
+                f"{table.origin} has the debt between {first} and {second} on both sides of its diagonal, with opposite "
+                "signs, like all others, so each would count twice: keep only the cells in which the row owes the column"
+            )
+        warn(
+            f"{table.origin}: {first} and {second} owe each other the same, like all other pairs, so all of it cancels."
+        )
 
 
 def _is_entity(table: Table, column: int, listed: set[str]) -> bool:
     """Totals and remarks are not."""
     title, cells = table.header[column], table.columns[column].cells
     named = clean(title).casefold() in listed
-    return not is_total(title) and (named or any(map(looks_numeric, pc.unique(cells).to_pylist())))
+    if _is_summary(title) and not (named and not is_total(title) and not _adds_up(table, column)):
+        return False
+    return named or any(map(looks_numeric, pc.unique(cells).to_pylist()))
 
 
-def _check_total_is_no_entity(table: Table, people: list[int], totals: np.ndarray, settings: ReadSettings) -> None:
+def _check_total_is_no_entity(table: Table, people: list[int], settings: ReadSettings) -> None:
     """A row of totals must add up, or it might be an entity that has that name."""
+    entities = [table.header[at] for at in people]
+    totals = says_total(table, 0, WORDED_TOTAL) & ~table.has(0, entities)
     if totals.any():
         cells = replace(table, columns=[_digits_only(column) for column in table.columns])
         units = read_numbers(cells, people, settings.decimal_mark, blank_is_zero=True).units.reshape(len(people), -1)
         if (units[:, ~totals].sum(axis=1) != units[:, totals.argmax()]).any():
             raise table.refusal(totals.argmax(), "these are not the columns' totals: correct, remove or rename the row")
+
+
+def _adds_up(table: Table, column: int) -> bool:
+    """Whether a column holds the sums of those before it."""
+    cells = replace(table, columns=[_digits_only(each) for each in table.columns])
+    try:
+        units = read_numbers(cells, range(1, column + 1), blank_is_zero=True).units.reshape(column, -1)
+    except InputError:
+        return False
+    return bool((units[:-1].sum(axis=0) == units[-1]).all())
 
 
 def _digits_only(column: Column) -> Column:
@@ -86,4 +168,4 @@ def _check_names(table: Table, across: list[str], down: list[str], strict: bool)
         )
 
 
-SHAPE = Shape("matrix", "row owes column", fits, read)
+SHAPE = Shape("matrix", "", fits, read)

@@ -36,6 +36,7 @@ def read(table: Table, settings: ReadSettings) -> Entries:
         raise table.refusal(table.blank(3).argmin(), "a line has three values: borrower, lender and amount")
     columns = [*table.columns, table.columns[0]][:3]  # with no borrowings there is no third column
     table = replace(table, header=["borrower", "lender", "amount"], columns=columns, by_program=True)
+    table.uses.update(enumerate(("owes", "is owed", "the amount")))
     parties = read_numbers(table, [0, 1])
     whole, rests = parties.units // 10**parties.decimals, parties.units % 10**parties.decimals
     if (wrong := (whole < 1) | (whole > entities) | (rests != 0)).any():
@@ -44,7 +45,7 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     names, places = number_names(pa.array(whole.astype(np.int64)).cast(pa.string()))
     amounts = read_numbers(table, [2], settings.decimal_mark)
     debtors, creditors = places.reshape(2, -1)
-    return written(names, debtors, creditors, amounts, read_currencies(table, None, amounts))
+    return written(names, debtors, creditors, amounts, read_currencies(table, None, amounts)).read_from(table)
 
 
-SHAPE = Shape("paper", "the first owes the second", fits, read)
+SHAPE = Shape("paper", "the first owes the second", fits, read, is_export=True)

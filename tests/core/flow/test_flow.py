@@ -1,6 +1,9 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 
+from benchmarks import flow_bounds
 from islands_core.flow.algorithms import flow_problem
 from islands_core.flow.generators import acyclic
 from islands_core.flow.network import Network, Unroutable
@@ -62,3 +65,9 @@ def test_p2_stops_when_a_generation_gains_at_most_epsilon():
 @pytest.mark.parametrize("algorithm", ["memetic", "paper"])
 def test_a_call_can_be_split_anywhere(algorithm):
     assert_splits_alike(flow_problem(like_the_papers(), 1, algorithm, {}), 3, 4)
+
+
+def test_no_bound_is_false_where_numbers_span_ten_powers_of_ten():
+    outcomes = Counter(map(flow_bounds.outcome, range(120)))
+    assert not outcomes["false"]
+    assert outcomes["tight"] > 10

@@ -5,15 +5,20 @@ from fractions import Fraction
 from math import lcm
 from typing import Any, NoReturn
 
+import numpy as np
+
 from islands.errors import InputError
 from islands.ledger.currencies import currency_code, minor_digits
 from islands.ledger.entries import Entries
 from islands.ledger.expense_sums import ExpenseSums, distinct_names
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.shape import Shape
+from islands.tables.doubts import warn
 from islands.tables.names import clean
 from islands.tables.numbers import MAX_DIGITS
 from islands.tables.table import Preview, Table, heading, quoted
+
+WHOLE_COINS = ("JPY", "ISK", "KRW", "VND", "HUF", "IDR", "COP")  # Spliit's own list, which is not ISO's
 
 
 def fits(preview: Preview, settings: ReadSettings) -> bool:
@@ -33,7 +38,11 @@ def read_export(document: Mapping[str, Any], origin: str) -> Entries:
     try:
         name_of = distinct_names({person["id"]: clean(person["name"]) for person in document["participants"]})
         currency = currency_code(document.get("currencyCode") or "")
-        shares = ExpenseSums(minor_digits(currency), [currency])
+        shares = ExpenseSums(0 if currency in WHOLE_COINS else 2, [currency])
+        if currency and minor_digits(currency) != 2 and currency not in WHOLE_COINS:
+            warn(
+                f"{origin}: amounts in {currency} were read as hundredths, as Spliit keeps any currency that it does not list."
+            )
         for number, expense in enumerate(document["expenses"], 1):
             where = f"{origin}, expense {number}"
             amount, sharers = _number(expense["amount"]), expense["paidFor"]
@@ -52,7 +61,8 @@ def read_export(document: Mapping[str, Any], origin: str) -> Entries:
         raise InputError(f"{where}: this is not laid out as Spliit's export: export the group again") from None
     except ValueError as error:
         raise InputError(f"{where}: {error}: correct it in Spliit") from None
-    return shares.entries()
+    entries = shares.entries()
+    return entries._replace(places=np.full(len(entries.places), entries.decimals, np.int32))
 
 
 def _number(text: str) -> Fraction:
@@ -62,4 +72,4 @@ def _number(text: str) -> Fraction:
     return Fraction(text)
 
 
-SHAPE = Shape("spliit", "the payer is owed", fits, read)
+SHAPE = Shape("spliit", "the payer is owed", fits, read, is_export=True)

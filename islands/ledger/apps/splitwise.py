@@ -10,10 +10,10 @@ from islands.ledger.columns import CURRENCY
 from islands.ledger.currencies import read_currencies
 from islands.ledger.entries import Entries
 from islands.ledger.expense_sums import ExpenseSums
-from islands.ledger.extras import without_notes
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.expenses import PAYER
 from islands.ledger.shapes.shape import Shape
+from islands.ledger.totals import says_total, without_notes
 from islands.tables.names import clean
 from islands.tables.numbers import as_text, looks_numeric, read_numbers
 from islands.tables.table import Preview, Table, heading, quoted
@@ -31,7 +31,9 @@ def fits(preview: Preview, settings: ReadSettings) -> bool:
         return False
     named = heading(header[CODE]) in CURRENCY
     if named and not preview.rows:
-        return True
+        return heading(header[COST]) not in ("amount", "total")
+    if not any(cell.startswith("-") for row in preview.rows for cell in row[FIRST_PERSON:]):
+        return False
     rows = (row for row in preview.rows if sum(map(looks_numeric, row[FIRST_PERSON:])) > 1)
     return any((named or re.fullmatch("[A-Za-z]{3}", row[CODE])) and looks_numeric(row[COST]) for row in rows)
 
@@ -45,7 +47,7 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     cells = read_numbers(table, people, settings.decimal_mark, blank_is_zero=True)
     currencies = read_currencies(table, CODE, cells)
     units, places = (values.reshape(len(people), -1).T for values in (cells.units, cells.places))
-    of, footers = currencies.of[: len(table)], table.blank(CATEGORY) & table.blank(COST)
+    of, footers = currencies.of[: len(table)], table.blank(COST) & (table.blank(CATEGORY) | says_total(table, CATEGORY))
     for row in np.flatnonzero(footers):
         sums = units[~footers & (of == of[row])].sum(axis=0)
         if (wrong := sums != units[row]).any():
@@ -61,7 +63,10 @@ def read(table: Table, settings: ReadSettings) -> Entries:
         for name, value in parties:
             if value > 0:
                 shares.add(currency, name, value, int(written.max()), sharers)
-    return shares.entries()
+    table.uses.update(
+        {CODE: "the currency"} | {at: f"what {quoted(name)} gains" for at, name in zip(people, names, strict=True)}
+    )
+    return shares.entries().read_from(table.keep(~footers))
 
 
-SHAPE = Shape("splitwise", "a cell is what a person paid less their share", fits, read)
+SHAPE = Shape("splitwise", "a cell is what a person paid less their share", fits, read, is_export=True)

@@ -1,0 +1,48 @@
+"""Cospend's export of a project, which is several tables, and its statistics."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from islands.ledger.apps.bills import read_bills
+from islands.ledger.entries import Entries
+from islands.ledger.settings import ReadSettings
+from islands.ledger.shapes import balances
+from islands.ledger.shapes.shape import Shape, columns_of, has_headings
+from islands.tables.names import clean
+from islands.tables.numbers import read_numbers
+from islands.tables.table import Preview, Table, heading
+
+BILLS = has_headings("payer name", "amount", "payer weight", "owers", "timestamp")
+STATISTICS = ["member name", "paid", "spent", "balance"]
+
+
+def fits(preview: Preview, settings: ReadSettings) -> bool:
+    return BILLS(preview, settings) or preview.headings == STATISTICS
+
+
+def read(table: Table, settings: ReadSettings) -> Entries:
+    return read_all(table, (), settings)
+
+
+def read_all(table: Table, others: Sequence[Table], settings: ReadSettings) -> Entries:
+    headings = [heading(title) for title in table.header]
+    if headings == STATISTICS:  # floats that were never rounded
+        entries = balances.read(replace(table, by_program=True), settings)
+        return entries._replace(places=np.minimum(entries.places, 2))
+    if "deleted" in headings:
+        table = table.keep(~table.has(*columns_of(table, deleted="says which bills count"), ["1"]))
+    members = {}
+    for other in others:
+        if list(other.header[:2]) == ["name", "weight"]:
+            weights = read_numbers(replace(other, by_program=True), [1])
+            members |= {
+                clean(name): Fraction(units, 10**weights.decimals)
+                for name, units in zip(other.texts(0), weights.units.tolist(), strict=True)
+            }
+    return read_bills(table, settings, ",", members)
+
+
+SHAPE = Shape("cospend", "the payer is owed", fits, read, is_export=True, read_all=read_all)

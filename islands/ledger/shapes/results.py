@@ -1,0 +1,88 @@
+"""A column for each person, with what each row gains or costs them. Every row sums to zero."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from islands.errors import InputError
+from islands.ledger.amounts import find_currencies
+from islands.ledger.columns import AMOUNT
+from islands.ledger.currencies import read_currencies
+from islands.ledger.entries import Currencies, Entries
+from islands.ledger.expense_sums import ExpenseSums
+from islands.ledger.settings import ReadSettings
+from islands.ledger.shapes.shape import Shape
+from islands.ledger.share_columns import person_columns, person_of
+from islands.ledger.totals import WORDED_TOTAL, says_total, without_notes
+from islands.tables.cells import named_rows
+from islands.tables.numbers import Numbers, as_text, looks_numeric, read_numbers
+from islands.tables.table import Preview, Table, heading, quoted
+
+SUMMARY = WORDED_TOTAL + "|^(net|balance|overall|season|running total):?$"
+
+
+def _people(table: Table) -> list[int]:
+    return [column for column in person_columns(table, ()) if heading(table.header[column]) not in AMOUNT]
+
+
+def fits(preview: Preview, settings: ReadSettings) -> bool:
+    """Most of the first rows must sum to zero, since nothing else marks this shape."""
+    if any(map(looks_numeric, preview.header)) or not any(
+        "-" in cell or "(" in cell or "−" in cell for row in preview.rows for cell in row
+    ):
+        return False
+    table = named_rows(preview.header, preview.rows, "").table(0)
+    if len(people := _people(table)) < 2:
+        return False
+    try:
+        units = read_numbers(_rows_of_figures(table, people), people, settings.decimal_mark, blank_is_zero=True).units
+    except InputError:
+        return bool(settings.format)
+    rows = units.reshape(len(people), -1).T
+    return bool(settings.format) or 2 * np.count_nonzero(rows.any(axis=1) & (rows.sum(axis=1) == 0)) > np.count_nonzero(
+        rows.any(axis=1)
+    )
+
+
+def _rows_of_figures(table: Table, people: Sequence[int]) -> Table:
+    return table.keep(np.logical_or.reduce([table.matching(person, r"\d") for person in people]))
+
+
+def read(table: Table, settings: ReadSettings) -> Entries:
+    currency, people = find_currencies(table, settings), _people(table)
+    names = [person_of(table.header[person]) for person in people]
+    if len(set(names)) < max(2, len(names)):
+        raise InputError(f"{table.origin} needs a different name over each person's column: rename one")
+    table.uses.update({person: f"what {quoted(name)} gains" for person, name in zip(people, names, strict=True)})
+    table.uses.update({at: "not needed" for at in table.unused() if heading(table.header[at]) in AMOUNT})
+    table = without_notes(table, people)
+    numbers = read_numbers(table, people, settings.decimal_mark, blank_is_zero=True)
+    rows, totals = numbers.units.reshape(len(people), -1).T, np.zeros(len(table), np.bool_)
+    others = [column for column in range(len(table.columns)) if column not in people]
+    for column in others:
+        totals |= says_total(table, column, SUMMARY)
+    if len(rows) > 2 and (rows[-1] == rows[:-1][~totals[:-1]].sum(axis=0)).all():
+        totals[-1] = True
+    elif totals[-1:].any():
+        table.warn(
+            np.arange(len(table)) == len(table) - 1,
+            lambda _: "these totals are not the sums of the rows above, and were skipped.",
+        )
+    table, numbers = table.keep(~totals), numbers.take(np.tile(~totals, len(people)))
+    return net_effects(table, names, numbers, read_currencies(table, currency, numbers))
+
+
+def net_effects(table: Table, names: Sequence[str], numbers: Numbers, currencies: Currencies) -> Entries:
+    """`numbers` has a column for each name. A row may miss zero by a hundredth for each, which those who owe bear."""
+    rows, places = (values.reshape(len(names), -1).T for values in (numbers.units, numbers.places))
+    sums = rows.sum(axis=1)
+    if (wrong := 100 * np.abs(sums) > np.count_nonzero(rows, axis=1) * 10**numbers.decimals).any():
+        total = as_text(int(sums[wrong.argmax()]), numbers.decimals)
+        raise table.refusal(wrong.argmax(), f"what each gains or loses adds up to {total}, not to zero: correct it")
+    owed = ExpenseSums(numbers.decimals, currencies.names)
+    for currency, values, written in zip(currencies.of.tolist(), rows.tolist(), places, strict=False):
+        owed.add_effects(currency, zip(names, values, strict=True), int(written.max()))
+    return owed.entries().read_from(table)
+
+
+SHAPE = Shape("results", "positive is owed", fits, read)

@@ -1,0 +1,120 @@
+"""A column for each person, with their weight, tick or share of each expense."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from islands.errors import InputError
+from islands.ledger.amount_choice import EXTRA
+from islands.ledger.name_lists import Weights
+from islands.ledger.settings import ReadSettings
+from islands.ledger.totals import is_worded_total
+from islands.ledger.unused import DETAILS, PEOPLE, REMARKS
+from islands.tables.names import clean
+from islands.tables.numbers import Numbers, as_text, looks_numeric, read_numbers
+from islands.tables.table import Column, Table, heading, quoted
+from islands_core.arrays import Array
+
+# Headings of columns that may hold numbers or ticks, but are not people.
+NOT_PEOPLE = re.compile(
+    r"shares|rate|price|cost|discount|nights|paid|settled|reimbursed|approved|done|status|type|currency|balance|net|check"
+    r"|split|ways|diff(erence)?|fx|recurring|shared|cash|card|.* (rate|amount|total|each|person|head|people|ways|balance)"
+    r"|(amount|cost|split|per|share per) .*"
+)
+BEFORE = r"(?:shares?|weights?|owed|portion|part|split|anteil)(?: (?:of|for|by))?[ :_-]+|for |% ?"
+AFTER = r"(?:['’]s)?[ _-]+(?:shares?|weights?|owes|owed|portion|part|split|nights|days|in|pct|percent|anteil)\??| ?%| ?\(.*\)|\?"
+SPOILT = re.compile(r"#[A-Z]|\d+/\d+$|[^\x00-\x7f]$")  # meant as a weight, so its column must not be passed over
+YES, NO = r"(?i)^(x|y|yes|true|ja|oui|✓|✔|✔️|✅|☑)$", r"(?i)^(n|no|false|nein|non|n/a|✗|✘|❌|☐)$"
+MOST_WEIGHT = 31  # a larger whole number is likelier to be money than nights or heads
+
+
+def person_of(title: str, known: Collection[str] = ()) -> str:
+    """The name in a header such as `Red owes` or `Share Red`."""
+    name = clean(title)
+    for _ in range(2):
+        if name not in known:
+            name = re.sub(rf"(?i)^(?:{BEFORE})(?=\S)|(?<=\S)(?:{AFTER})$", "", name, count=1)
+    return name
+
+
+def person_columns(table: Table, payers: Collection[str]) -> list[int]:
+    folded = {payer.casefold() for payer in payers}
+
+    def is_person(column: int) -> bool:
+        title = table.header[column]
+        if person_of(title, payers).casefold() in folded:
+            return True
+        patterns = DETAILS, REMARKS, PEOPLE, NOT_PEOPLE, EXTRA
+        if any(pattern.fullmatch(heading(title)) for pattern in patterns) or is_worded_total(title):
+            return False
+        return any(
+            looks_numeric(cell.rstrip("%")) or re.match(YES, cell) or SPOILT.match(cell)
+            for cell in table.distinct(column)[:1000]
+        )
+
+    return [column for column in table.unused() if is_person(column)]
+
+
+def names_of(table: Table, people: Sequence[int], payers: Collection[str]) -> list[str]:
+    """Without a word that all the headers begin or end with, if that leaves a payer's name."""
+    names = [person_of(table.header[person], payers) for person in people]
+    for pattern in (r"^\S+ ", r" \S+$") if len(names) > 1 and set(payers).isdisjoint(names) else ():
+        shared = {match and match[0] for match in (re.search(pattern, name) for name in names)}
+        if len(shared) == 1 and None not in shared and set(payers) & {re.sub(pattern, "", name) for name in names}:
+            return [re.sub(pattern, "", name) for name in names]
+    if twice := [name for name, count in Counter(names).items() if count > 1]:
+        raise InputError(f"{table.origin} has two columns for {quoted(twice[0])}: merge or rename them")
+    return names
+
+
+def read_cells(table: Table, people: Sequence[int], settings: ReadSettings) -> tuple[Numbers, Array]:
+    """The cells as numbers, a tick being 1; and the same as an array with a row for each of the table's."""
+    columns = list(table.columns)
+    for person in people:
+        cells = pc.replace_substring_regex(pc.replace_substring_regex(columns[person].cells, YES, "1"), NO, "0")
+        columns[person] = Column(pc.utf8_rtrim(cells, "% "), columns[person].typed)
+    numbers = read_numbers(replace(table, columns=columns), people, settings.decimal_mark, blank_is_zero=True)
+    return numbers, numbers.units.reshape(len(people), -1).T
+
+
+def as_weights(table: Table, names: Sequence[str], cells: Array, amounts: Numbers) -> list[Weights]:
+    """The shares of a refund may be negative, like its amount."""
+    cells = np.where(((amounts.units < 0) & (cells <= 0).all(axis=1))[:, None], -cells, cells)
+    if (negative := (cells < 0).any(axis=1)).any():
+        row = negative.argmax()
+        raise table.refusal(row, f"the share of {quoted(names[cells[row].argmin()])} is negative: correct it")
+    return [[(names[person], int(values[person])) for person in np.flatnonzero(values)] for values in cells]
+
+
+def check_sums(table: Table, people: Sequence[int], numbers: Numbers, cells: Array, amounts: Numbers) -> None:
+    """Shares in money must add up to the amount, and percentages to 100. Either may be rounded."""
+    decimals, one = max(numbers.decimals, amounts.decimals), 10**numbers.decimals
+    sums, wanted = np.abs(cells.astype(object).sum(axis=1)), np.abs(amounts.scaled(decimals))
+    scaled, count = sums * 10 ** (decimals - numbers.decimals), np.count_nonzero(cells, axis=1)
+    as_money = 100 * np.abs(scaled - wanted) <= count * 10**decimals
+    as_percent = (np.abs(sums - 100 * one) <= count * one // 3) | (100 * np.abs(sums - one) <= count * one)
+    ticks = np.column_stack([table.matching(person, YES) for person in people])
+    plain = ((cells == 0) | (cells == one)).all(axis=1)
+    small = ((np.abs(cells) <= MOST_WEIGHT * one) & (4 * cells % one == 0)).all(axis=1)
+    table.warn(
+        ticks.any(axis=1) & ~plain & ~((np.abs(cells) <= 4 * one).all(axis=1)),
+        lambda _: "this row has both ticks and figures. A tick was read as a weight of 1.",
+    )
+    telling = ~plain & (sums != 0)
+    # Small whole numbers are weights, unless the other rows are mostly money or percentages.
+    mostly_exact = (
+        2 * np.count_nonzero(telling & (as_money | as_percent)) >= np.count_nonzero(telling)
+        and (telling & ~small & (as_money | as_percent)).any()
+    )
+    wrong = telling & ~as_money & ~as_percent & (~small | mostly_exact)
+    table.warn(
+        wrong,
+        lambda row: (
+            f"the shares add up to {as_text(sums[row], numbers.decimals)}, but the amount is "
+            f"{as_text(int(amounts.units[row]), amounts.decimals)}. It was shared in proportion to them."
+        ),
+    )

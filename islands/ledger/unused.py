@@ -1,0 +1,120 @@
+"""Account for the columns that a shape has not used: each is known to be harmless, or is named in a warning."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+import pyarrow.compute as pc
+
+from islands.tables.doubts import warn
+from islands.tables.numbers import looks_numeric
+from islands.tables.table import Table, heading, quoted
+from islands_core.arrays import Array
+
+SAMPLE = 300  # different values of a column that are looked at
+# Headings of columns whose figures change no debt.
+DETAILS = re.compile(
+    r"|date|datum|fecha|day|week|month|year|quarter|period|time|timestamp|when|due|id|no|nr|num|number|index|row|line|pos"
+    r"|ref|reference|invoice|inv|doc|document|voucher|po|order|receipt|rechnung|rechnungsnummer|rechnungsnr|beleg|belegnr"
+    r"|belegnummer|facture|code|account|acct|gl|cost cent(re|er)|project|terms|days|age|ag(e)?ing|bucket|iban|bic|phone"
+    r"|mobile|e ?mail|zip|postcode|room|flat|seat|table|rank|place|position|game|session|night|hands|hours|km|miles|litres"
+    r"|qty|quantity|unit price|units|per person|each|per head|people|count|running total|cumulative|fällig(keit)?"
+    r"|.* (id|no|nr|num|number|date|code|ref|at|on|days|played|terms|account)|(date|days|no|number) .*|unnamed \d+"
+    r"|.*datum|.*nummer"
+)
+REMARKS = re.compile(
+    r"description|desc|details?|item|what|what for|for|title|expense|purpose|reason|memo|notes?|comments?|remarks?|category|text|subject|narrative|beschreibung|verwendungszweck|bemerkung|notiz|libellé|was"
+)
+PEOPLE = re.compile(
+    r".*(approved|entered|added|created|checked|prepared|logged|booked) by|contact|owner|approver|host|dealer|winner|location|venue|where|where played|department|dept"
+)
+# What a remark may say that would change its row.
+CLOSING = (
+    r"\b(already (been )?(paid|settled|repaid|reimbursed|sent|squared)|paid (back|off|in full|already|up|half|part|\S?\d)|^paid\W*$|paid on|has paid"
+    r"|settled|repaid|reimbursed|void(ed)?|cancell?ed|duplicate|ignore|do ?n.?t (pay|count|include|split)|written off|waived|forgiven"
+    r"|disputed|on hold|part(ly|ially)? paid|still owes?|storniert|bereits bezahlt|erledigt|annulée?)\b|^paid\W*$"
+)
+TURNING = r"\b(refund(ed)?|credit note|credit memo|repayment|pay ?back|paying back|rebate|cashback|deposit (back|return(ed)?)|gutschrift|erstattung)\b|^cn\W?\d"
+SPLITTING = r"\b(only|except|not for|excl(uding|\.)?|without|didn.?t|was ?n.?t|away|absent|double|twice|half|treat|gift|counts? (as|for)|\d+ ?/ ?\d+ split|\d+ ?%)(\W|$)"
+
+
+def account_for_columns(table: Table, names: Collection[str], signs: Array | None) -> None:
+    """`signs` has that of each row's amount, where rows are debts or expenses."""
+    for column in table.unused():
+        title, values = (
+            heading(table.header[column]),
+            [text for text in pc.unique(table.columns[column].cells[:100_000])[:SAMPLE].to_pylist() if text],
+        )
+        if not values and table.blank(column).all():
+            table.uses[column] = "empty"
+            continue
+        values = values or table.distinct(column)[:SAMPLE]
+        detail = bool(DETAILS.fullmatch(title)) and (
+            bool(title) or table.header[column] == "#" or _counts_rows(table, column)
+        )
+        figures = [text for text in values if looks_numeric(text.rstrip("%")) and text.strip("0.,-% ")]
+        table.uses[column] = "not needed"
+        if figures and not detail and (2 * len(figures) > len(values) or not REMARKS.fullmatch(title)):
+            _warn(table, column, f"has figures, such as {quoted(figures[0])}")
+        elif (
+            not detail
+            and not PEOPLE.fullmatch(title)
+            and 2 * sum(_names_party(text, names) for text in values) > len(values)
+        ):
+            _warn(
+                table,
+                column,
+                f"names parties, such as {quoted(next(text for text in values if _names_party(text, names)))}",
+            )
+        elif (
+            not detail
+            and not REMARKS.fullmatch(title)
+            and all(re.fullmatch(r"(?i)y|n|yes|no|x|true|false|✓|✔", text) for text in values)
+        ):
+            _warn(table, column, "says yes or no to something")
+        elif not (detail and title) or re.search("ref|inv|doc", title):
+            _check_remarks(table, column, signs)
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    texts = table.columns[column].cells[:SAMPLE].to_pylist()
+    return all(text.isascii() and text.isdecimal() and len(text) < 10 for text in texts) and bool(
+        (np.diff([int(text) for text in texts]) > 0).all()
+    )
+
+
+def _names_party(text: str, names: Collection[str]) -> bool:
+    return any(part.strip() in names for part in re.split("[,;/&+|]| and ", text))
+
+
+def _warn(table: Table, column: int, content: str) -> None:
+    table.uses[column] = "not understood"
+    warn(
+        f"{table.origin}: column {table.title(column)} {content}, but was not used. If it changes who owes what, work that in."
+    )
+
+
+def _check_remarks(table: Table, column: int, signs: Array | None) -> None:
+    texts = pc.unique(table.columns[column].cells)
+    for pattern in (CLOSING, TURNING):
+        if found := texts.filter(pc.match_substring_regex(texts, pattern, ignore_case=True)).to_pylist():
+            rows = table.has(column, found) & (True if signs is None else signs > 0)
+            table.warn(
+                rows,
+                lambda row: (
+                    f"column {table.title(column)} says {quoted(table.cell(row, column))}, but the row was counted as it stands."
+                ),
+            )
+
+
+def check_remarks_on_shares(table: Table, everyone_shares: Array) -> None:
+    """A remark such as "only Red and Blue", on a row that is shared equally among all."""
+    for column in table.unused():
+        if REMARKS.fullmatch(heading(table.header[column])) or not table.header[column]:
+            rows = table.matching(column, SPLITTING) & everyone_shares
+            table.warn(
+                rows,
+                lambda row, at=column: (
+                    f"column {table.title(at)} says {quoted(table.cell(row, at))}, but the row was shared equally among all."
+                ),
+            )  # type: ignore[misc]

@@ -1,0 +1,104 @@
+"""Find a source's tables: first its delimiter and its sections, from all its rows, and then their headers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from islands.errors import InputError
+from islands.tables.delimited import TextGrid
+from islands.tables.doubts import held_warnings, warn
+from islands.tables.sections import has_figure
+from islands.tables.table import Grid, Preview, Table, quoted
+
+T = TypeVar("T")
+Recognise = Callable[[Preview], T | None]
+
+
+@dataclass(frozen=True)
+class Section(Generic[T]):
+    """A table, with what its header was recognised as."""
+
+    grid: Grid
+    start: int  # the header's row in the grid's head
+    kind: T | None
+
+    @cached_property
+    def table(self) -> Table:
+        return self.grid.table(self.start)
+
+    @property
+    def header(self) -> list[str]:
+        return [cell for cell in self.grid.head[self.start] if cell]
+
+    @property
+    def where(self) -> str:
+        return f"{self.grid.origin}, line {self.grid.line_of(self.start)}"
+
+    def warn_unread(self) -> None:
+        if any(map(has_figure, self.grid.head)):
+            warn(f"{self.where}: the table headed {quoted(', '.join(self.header))} was not read.")
+
+
+def find_sections(origin: str, grids: Sequence[Grid], recognise: Recognise[T]) -> list[Section[T]]:
+    """All tables of the one grid that has a recognised header; none if there is no such grid."""
+    found = []
+    for grid in grids:
+        sections = [_section(piece, recognise) for piece in grid.sections() if piece.head]
+        first = next((section for section in sections if section.kind is not None), None)
+        if first and not _is_outranked(grid, first, grids):
+            found.append((grid, first, sections))
+    if len(sheets := [quoted(grid.sheet) for grid, _, _ in found if grid.sheet is not None]) > 1:
+        raise InputError(f"{origin} has data on the sheets {', '.join(sheets)}: choose one with --sheet")
+    if not found:
+        return []
+    grid, first, sections = min(found, key=lambda entry: entry[1].grid.line_of(entry[1].start))
+    for other, rival, _ in found:
+        if other is not grid and _differ(first, rival):
+            marks = [getattr(each, "delimiter", "") for each in (grid, other)]
+            raise InputError(
+                f"{origin} can be split at {marks[0]!r} or at {marks[1]!r}, and the two differ: "
+                f"say which with a first line such as sep={marks[0]}"
+            )
+    for remark in grid.remarks:
+        warn(remark)
+    for other in grids:
+        if other.sheet is not None and other is not grid and sum(map(has_figure, other.head)) > 1:
+            warn(f"{origin}: the sheet {quoted(other.sheet)} has figures but no known header, and was not read.")
+    return sections
+
+
+def _section(grid: Grid, recognise: Recognise[T]) -> Section[T]:
+    for start, preview in enumerate(grid.previews()):
+        try:
+            kind = recognise(preview)
+        except InputError as error:
+            raise InputError(f"{grid.origin}: {error}") from None
+        if kind is not None:
+            return Section(grid, start, kind)
+    return Section(grid, next((at for at, row in enumerate(grid.head) if sum(map(bool, row)) > 1), 0), None)
+
+
+def _is_outranked(grid: Grid, section: Section[T], grids: Sequence[Grid]) -> bool:
+    """Whether another delimiter of the header's line splits the rows more evenly. Spaces also lose a tie."""
+    if not isinstance(grid, TextGrid):
+        return False
+    line = section.grid.line_of(section.start)
+    for other in grids:
+        if other is grid or not isinstance(other, TextGrid) or other.delimiter == " ":
+            continue
+        if any(other.line_of(at) == line and len(row) > 1 for at, row in enumerate(other.head)):
+            ours, theirs = grid.disorder(line), other.disorder(line)
+            if theirs < ours or (grid.delimiter == " " and theirs[0] <= ours[0]):
+                return True
+    return False
+
+
+def _differ(first: Section[T], second: Section[T]) -> bool:
+    if first.grid.line_of(first.start) != second.grid.line_of(second.start):
+        return False  # the later one is a row of the earlier one's table
+    try:
+        with held_warnings():
+            return [cells for cells, _ in first.table.columns] != [cells for cells, _ in second.table.columns]
+    except InputError:
+        return True

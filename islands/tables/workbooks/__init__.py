@@ -1,0 +1,1 @@
+"""Workbooks in xlsx, xls and ods, as grids of the text that their cells show."""

@@ -1,0 +1,108 @@
+"""Files of the kinds that people bring. A slash with spaces around it ends a line."""
+
+from tests.ledger.balances import expect
+
+D, E = "Debtor,Creditor,Amount", "What,Amount,Paid by"
+BILLS = "what,amount,date,timestamp,payer_name,payer_weight,payer_active,owers,deleted"
+SETTLE_UP = "Who paid,Amount,Currency,For whom,Split amounts,Purpose,Exchange rate,Converted amount,Type"
+TRICOUNT = "Title;Amount;Currency;Transaction type;Paid by;Date & time;Paid by P;Impacted to P;Paid by Q;Impacted to Q"
+KITTY = "Date,Who paid,Type,Amount,Currency,Description,P,Q,Notes"
+
+
+def lines(cases):
+    return {
+        name: (text.replace(" / ", "\n").replace("\n/ ", "\n\n") + "\n", *rest) for name, (text, *rest) in cases.items()
+    }
+
+
+# With these balances, and no warning.
+READ = lines({
+    "tabs, with spaces in numbers": ("from\tto\tamount in euros / P\tQ\t1 300,50", expect(P=-1300.5, Q=1300.5)),
+    "words around headers": ("Debtor company,Creditor company,Invoice amount / P,Q,4", expect(P=-4, Q=4)),
+    "buyer and seller": ("Seller,Buyer,Total / P,Q,4", expect(P=4, Q=-4)),
+    "a status": (f"{D},Status / P,Q,1,Open / P,Q,2,PAID / P,Q,4,void / P,Q,8,", expect(P=-9, Q=9)),
+    "a status under any header": (f"{D},Stage / P,Q,1,Pending / P,Q,2,Settled", expect(P=-1, Q=1)),
+    "paid, yes or no": (f"{D},Paid? / P,Q,1,no / P,Q,2,yes", expect(P=-1, Q=1)),
+    "a date of payment": (f"{D},Paid on / P,Q,1, / P,Q,2,03.04.2026", expect(P=-1, Q=1)),
+    "still due": (f"{D},Paid,Outstanding,Status / P,Q,9,4,5,Partly paid / P,Q,2,0,2,Void", expect(P=-5, Q=5)),
+    "less what was paid": (f"{D},Amount paid / P,Q,9.50,4 / P,Q,2,", expect(P=-7.5, Q=7.5)),
+    "a running balance": (f"{D},Balance / P,Q,2,2 / P,Q,3,5", expect(P=-5, Q=5)),
+    "with tax": (f"{D},VAT,Total / P,Q,100,19,119", expect(P=-119, Q=119)),
+    "credit notes": (f"{D},Type / P,Q,9,Invoice / P,Q,2,Credit note", expect(P=-7, Q=7)),
+    "signed credit notes": (f"{D},Type / P,Q,9,Invoice / P,Q,-2,Credit note", expect(P=-7, Q=7)),
+    "CR": (f"{D} / P,Q,9 DR / P,Q,2.50CR", expect(P=-6.5, Q=6.5)),
+    "debit and credit": ("Debtor,Creditor,Debit,Credit / P,Q,9, / P,Q,,2.5", expect(P=-6.5, Q=6.5)),
+    "converted": ("Debtor,Creditor,Currency,Local amount,Amount (EUR) / P,Q,JPY,900,6 / Q,P,EUR,1,1", expect("EUR", P=-5, Q=5)),
+    "lines of invoices": (f"{D},Invoice,Line amount / P,Q,5,A,2 / P,Q,5,A,3 / P,Q,5,B,5", expect(P=-10, Q=10)),
+    "totals in a party's column": (f"{D} / P,Q,1 / P,R,2 / P,Total,3 / R,Q,4 / R Total,,4 / Grand Total,,7", expect(P=-3, Q=5, R=-2)),
+    "what is left of a zero": ("name,balance / P,3.1E-32 / Q,1 / R,-1", expect(Q=1, R=-1)),
+    "a balance the other way": ("Name,Paid,Share,Balance / P,9,4,-5 / Q,0,5,5", expect(P=5, Q=-5)),
+    "paid less share": ("Name,Paid,Share / P,9,4 / Q,0,5 / Total,9,9", expect(P=5, Q=-5)),
+    "receivable less payable": ("Entity,Payable,Receivable / P,1,4 / Q,3,", expect(P=3, Q=-3)),
+    "buy-ins": ("Player,Buy-in,Rebuy,Cash-out / P,20,10,0 / Q,20,,50 / Total,40,10,50", expect(P=-30, Q=30)),
+    "rebuys that are counted": ("Player,Buy in,Rebuys,Cash out / P,20,2,0 / Q,20,0,80", expect(P=-60, Q=60)),
+    "what each paid": ("Name,Paid / P,9 / Q,0 / R,3 / Total,12", expect(P=5, Q=-4, R=-1)),
+    "results by night": ("Date,P,Q,R / 1 May,5,-5, / 8 May,-2,-1,3 / Total,3,-6,3", expect(P=3, Q=-6, R=3)),
+    "columns owe rows": ("Lender \\ Borrower,P,Q,Total lent / P,,5,5 / Q,2,,2 / Total owed,2,5,7", expect(P=3, Q=-3)),
+    "all but one": (f'{E},For / a,9,P,"P, Q, R" / b,4,Q,all except R / c,2,R,All - P', expect(P=4, Q=-2, R=-2)),
+    "names within headers": (f"{E},P owes,Q owes / a,9,P,4,5", expect(P=5, Q=-5)),
+    "percentages": (f"{E},P %,Q % / a,10,P,40%,60%", expect(P=6, Q=-6)),
+    "a refund": (f"{E},P,Q / a,10,P,4,6 / b,-5,P,-2,-3", expect(P=3, Q=-3)),
+    "income": (f"{E},Type,For / a,10,P,Expense,P;Q / b,4,P,Income,P;Q", expect(P=3, Q=-3)),
+    "payers with amounts": (f'{E},P,Q,R / a,9,"P 6, Q 3",x,x,x', expect(P=3, R=-3)),
+    "repayments below": (f"{E},For / a,10,P,P;Q / / Repayments / From,To,Amount / Q,P,2", expect(P=3, Q=-3)),
+    "a summary that agrees": (f"{E},For / a,10,P,P;Q / / Name,Balance / P,5 / Q,-5", expect(P=5, Q=-5)),
+    "paid and owed": ("Item,P paid,Q paid,P share,Q share / a,6,2,4,4", expect(P=2, Q=-2)),
+    "cospend": (f'name,weight,active,color / P,1,1,#111 / Q and R,2,1,#222 / / {BILLS} / a,9,2026-05-01,1,P,1,1,"P,Q and R",0 / b,9,2026-05-01,1,P,1,1,Q and R,1 / / currencyname,exchange_rate / EUR,1', expect(**{"P": 6, "Q and R": -6})),
+    "cospend's statistics": ("Member name,Paid,Spent,Balance / P,10,3.3333333333333,6.6666666666667 / Q,0,6.6666666666667,-6.6666666666667", expect(P=6.67, Q=-6.67)),
+    "ihatemoney": ("what,amount,currency,payer_name,payer_weight,owers / a,100.0,JPY,'=P,1.0,\"'=P, All, Q +1\"", expect("JPY", **{"=P": 67, "All": -33, "Q +1": -34})),
+    "settle up": (f"{SETTLE_UP} / P;Q,6;3,EUR,P;Q;R,3;3;3,a,,9,expense / R,1,EUR,P,1,b,,1,transfer / P,2,EUR,Q,2,c,,2,income", expect("EUR", Q=2, R=-2)),
+    "tricount": (f"{TRICOUNT} / a;-9;EUR;NORMAL;P;May;9;3;0;6 / b;2;EUR;INCOME;P;May;2;1;0;1 / c;-4;EUR;BALANCE;Q;May;0;4;4;0 / tricount Hut - Exported on May;;", expect("EUR", P=1, Q=-1)),
+    "tricount's exporter": ("Who Paid,Total,Currency,Local Total,Local Currency,Share P,Share Q,Local Share P,Local Share Q,Share Ratio P / P,-8.0,EUR,-8,EUR,2.0,6.0,2,6,1", expect("EUR", P=-6, Q=6)),
+    "sesterce": ("Date,Title,Paid by P,Paid by Q,Paid for P,Paid for Q,Currency / May,a,5.0,3.0,2.0,6.0,EUR", expect("EUR", P=3, Q=-3)),
+    "kittysplit": (f"{KITTY} / 2026-05-01,P,Expense,8,USD,a,4,4, / 2026-05-01,P,Income,2,USD,b,1,1, / / Date,Paid by,Paid to,Amount,Currency / 2026-05-02,Q,P,1,USD / / Participant,Total shares,Total paid / P,3,6", expect("USD", P=2, Q=-2)),
+    "abrechnung": ("ID,Payer,Currency Identifier,Currency Conversion Rate,Value,P,Q,R / 1,P,USD,0.5,2.00,0.67,-0.33,-0.33 / 2,Q,EUR,1,1.00,,0.50,-0.50", expect(P=0.67, Q=0.17, R=-0.84)),
+    "splitpro": ("Paid By,Amount,Split Type,Currency,You Lent,You Owe,Settlement / You,90,EQUAL,EUR,30,0,0 / Q,8,EQUAL,EUR,0,4,0 / Q,6,SETTLEMENT,EUR,0,0,6", expect("EUR", You=20, Q=-20)),
+    "hledger's commodities": ('account,balance / p,"5 EUR, -1 USD" / q,-5 EUR / r,1 USD / Total:,0', expect("EUR", p=5, q=-5) | expect("USD", p=-1, r=1)),
+    "hledger's tree": ("account,balance / a,5 / a:p,3 / b,-5 / b:q,-5 / Total:,0", expect(**{"a": 2, "a:p": 3, "b:q": -5})),
+})  # fmt: skip
+# Read, with a warning that matches.
+WARNED = lines({
+    "an unknown column of figures": (f"{D},Discount / P,Q,9,2", "'Discount' has figures"),
+    "a remark": (f"{D},Note / P,Q,9,rent / P,Q,2,already paid", "line 3.*'already paid'"),
+    "a column of parties": (f"{D},Really for / P,Q,9,Q", "'Really for' names parties"),
+    "invoices come from the creditor": ("Invoice no,From,To,Amount / 1,P,Q,9", "--debtor-column To"),
+    "thousands": ("Debtor,Creditor,Amount (000s) / P,Q,9", "'000s'"),
+    "an invoice twice": (f"{D},Invoice / P,Q,9,A / P,Q,9,A", "line 3: 'A' is listed again"),
+    "several debtors": (f'{D} / "P, Q",R,4 / P,Q,1', "equal shares among 'P, Q'"),
+    "a party like a total": (f"{D} / P,Q,1 / P,Total due,5", "'Total due' looks like a total"),
+    "a party like a list": (f"{D} / P & Q,R,4 / P,R,1", "'P & Q' looks like a list"),
+    "a legal form": (f"{D} / Depot,Q,1 / Depot Ltd,Q,5", "may be the same party"),
+    "a slip": (f"{D} / Green,Q,1 / Gren,Q,5", "may be the same party"),
+    "two payers": (f"{E},For / a,9,P & Q,P;Q;R", "'P & Q' were read as having paid equal parts"),
+    "shares that fall short": (f"{E},P,Q / a,8.40,P,4.20,4.20 / b,90,P,,45", "line 3: the shares add up to 45"),
+    "a payer without a column": (f"{E},P,Q / a,8,R,1,1", "'R' has paid, but has no column"),
+    "nobody is said to share": (f"{E} / a,8,P / b,2,Q", "does not say who shares"),
+    "a summary that disagrees": (f"{E},For / a,10,P,P;Q / / Name,Balance / P,4 / Q,-4", "line 4.*other balances"),
+    "an unknown table": (f"{D} / P,Q,1 / / Thing,Weight / rope,7", "line 4.*was not read"),
+    "a balance that is not paid less share": ("Name,Paid,Share,Balance / P,9,4,4 / Q,0,5,-4", "line 2"),
+    "positive owes": ("Name,Balance (+ = owes) / P,4 / Q,-4", "positive balance owes"),
+})  # fmt: skip
+# Refused with a message that matches. The mend, if there is one, gives these balances.
+REFUSED = lines({
+    "an unknown status": (f"{D},Status / P,Q,1,Open / P,Q,2,Disputed", "line 3.*--where Status=Open", {"where": "status=open"}, expect(P=-1, Q=1)),
+    "debit and credit marks": (f"{D},SHKZG / P,Q,9,H / P,Q,2,S", "--sign-column SHKZG --negative S", {"sign_column": "SHKZG", "negative": ["S"]}, expect(P=-7, Q=7)),
+    "payments among invoices": (f"{D},Type / P,Q,9,Invoice / P,Q,2,Payment", "line 3.*--negative Payment", {"sign_column": "Type", "negative": "payment"}, expect(P=-7, Q=7)),
+    "two amounts": (f"{D},Total / P,Q,9,11", "--amount-column Total", {"amount_column": "Total"}, expect(P=-11, Q=11)),
+    "a converted amount": (f"{D},Currency,Converted / P,Q,900,JPY,6 / Q,P,1,EUR,1", "--amount-column Converted", {"amount_column": "Converted", "currency_column": "none"}, expect(P=-5, Q=5)),
+    "booked by both sides": (f"{D},Ref,Books / P,Q,9,A,P / Q,P,-9,A,Q", "line 3: 'A' is also on line 2", {"where": {"Books": "P"}}, expect(P=-9, Q=9)),
+    "expenses or repayments": ("Paid by,Paid to,Amount / P,Q,9 / Q,P,2", "--format repayments", {"format": "repayments"}, expect(P=7, Q=-7)),
+    "a ditto mark": (f"{D} / P,Q,1 / ditto,R,2", "line 3.*ditto mark", None, None),
+    "a netted grid": (",P,Q / P,0,5 / Q,-5,0", "'P' and 'Q' on both sides", None, None),
+    "a ratio": (f"{E},For,Split / a,9,P,P;Q,equal / b,9,P,P;Q,70/30", "line 3: '70/30'", None, None),
+    "a figure in a list": (f"{E},For / a,9,P,P;Q / b,9,Q,P 6;Q 3", "line 3.*does not say who shares", None, None),
+    "a second table": (f"{D} / P,Q,1 / / Amount,Debtor,Creditor / 2,P,Q", "line 4: a second table", None, None),
+    "two delimiters": ("name,balance,a;name;balance / P,1,a;P;2 / Q,-1,a;Q;-2", "can be split at ',' or at ';'", None, None),
+    "spaces do not split what tabs do": ("debtor\tcreditor\tamount wanted / P\tQ\t2 400", "no header that fits", {"amount_column": "amount wanted"}, expect(P=-2400, Q=2400)),
+    "a lossy script": ("Who Paid;Total;Currency;Description;When;Involved / P;9;EUR;a;May;P, Q", "loses uneven shares", None, None),
+})  # fmt: skip
