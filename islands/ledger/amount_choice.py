@@ -19,11 +19,15 @@ GROSS = re.compile(
     r"(grand |invoice )?total( amount| cost)?|gross( amount)?|brutto|(total|amount|montant) (incl?|with|ttc)\b.*"
 )
 EXTRA = re.compile(
-    r"(sales )?(vat|tax|gst|[cis]gst|mwst|ust|tva|iva|btw|tip|fees?|shipping|freight|service( charge)?|interest)( amount)?"
+    r"(sales )?(vat|tax|gst|[cis]gst|mwst|ust|tva|iva|btw|tip|fees?|shipping|freight|service( charge)?"
+    r"|interest)( amount| \d+)?"
 )
+ORIGINAL = re.compile(r"(invoiced?|original|billed|orig)( amount| value| amt)?|amount (invoiced|billed)")
+NET = re.compile(r"net( amount)?|netto|sub ?total|(total|amount|montant) (excl?|ht)\b.*")
 LINE = ("line amount", "line total", "item amount", "item total")
 REFERENCE = re.compile(
-    r"(invoice|inv|document|doc|voucher|bill)( ?(no|nr|num|number|id|ref|reference))?|ref(erence)?( no| number)?|rechnung(snummer|snr)?|beleg(nummer|nr)?|facture|id"
+    r"(invoice|inv|document|doc|voucher|bill)( ?(no|nr|num|number|id|ref|reference))?|ref(erence)?( no| number)?"
+    r"|rechnung(snummer|snr)?|beleg(nummer|nr)?|facture|id"
 )
 
 
@@ -70,7 +74,8 @@ def with_extras(table: Table, amount: int, values: Numbers, settings: ReadSettin
             table.notes.append(f"the amount is {table.title(column)}, which includes the rest")
             return gross
     if GROSS.fullmatch(heading(table.header[amount])):
-        table.uses.update(dict.fromkeys(extras, "part of the total"))
+        nets = [at for at in table.unused() if NET.fullmatch(heading(table.header[at]))]
+        table.uses.update(dict.fromkeys([*extras, *nets], "part of the total"))
     return values
 
 
@@ -78,7 +83,10 @@ def debt(table: Table, amount: int, values: Numbers, parties: Sequence[int], set
     """What each row still owes."""
     if settings.amount_column or heading(table.header[amount]) in DUE:
         for column in table.unused():
-            if heading(table.header[column]) in (*AMOUNT, *PAID, *LINE) and _money(table, column, settings) is not None:
+            title = heading(table.header[column])
+            if (title in (*AMOUNT, *PAID, *LINE) or GROSS.fullmatch(title) or ORIGINAL.fullmatch(title)) and _money(
+                table, column, settings
+            ) is not None:
                 table.uses[column] = f"gives way to {table.title(amount)}"
         return values
     if (line := spare(table, LINE)) is not None and (lines := _money(table, line, settings)) is not None:
@@ -144,12 +152,13 @@ def undecided(table: Table, amount: int, other: int, row: int) -> Exception:
     flags = " or ".join(as_flag("amount-column", table.header[column]) for column in (amount, other))
     return table.refusal(
         row,
-        f"the columns {table.title(amount)} and {table.title(other)} differ, and either may be the debt: choose with {flags}",
+        f"the columns {table.title(amount)} and {table.title(other)} differ, and either may be the debt: choose with "
+        f"{flags}",
     )
 
 
 def converted_into(table: Table, amount: int, currency: int | None, settings: ReadSettings) -> str:
-    """The currency that the amounts were converted into, if their header names one and the column of currencies others."""
+    """The currency that their header names, if the column of currencies names others."""
     unit = unit_of(table.header[amount])
     if (
         currency is None
@@ -161,7 +170,8 @@ def converted_into(table: Table, amount: int, currency: int | None, settings: Re
     if not originals and not settings.amount_column and not settings.currency_column:
         raise table.refusal(
             table.has(currency, others[:1]).argmax(),
-            f"the amount is headed {table.title(amount)}, but its currency is {quoted(others[0])}: if it is converted, give "
+            f"the amount is headed {table.title(amount)}, but its currency is {quoted(others[0])}: if it is "
+            "converted, give "
             f"--currency-column none, and otherwise {as_flag('currency-column', table.header[currency])}",
         )
     if settings.currency_column:

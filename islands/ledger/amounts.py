@@ -16,13 +16,15 @@ from islands.ledger.filters import Counting, open_rows
 from islands.ledger.settings import ReadSettings
 from islands.ledger.signs import signed, turned, without_marks
 from islands.ledger.totals import labelled_totals, total_rows, without_notes
+from islands.ledger.unused import note_workings
 from islands.tables.doubts import warn
 from islands.tables.numbers import Numbers, read_numbers, try_numbers
 from islands.tables.table import Table, flags, heading, quoted
 from islands_core.arrays import Array
 
 SCALED = re.compile(
-    r"(?i)\b(000s?|thousands?|millions?|cents|pence|paise|lakhs?|crores?|[kmt](eur|usd|gbp|chf)|tsd|mio)\b|\b[km][€$£]|[€$£] ?[km]\b"
+    r"(?i)\b(000s?|thousands?|millions?|cents|pence|paise|lakhs?|crores?|[kmt](eur|usd|gbp|chf)|tsd|mio)\b|\b[km][€$£]"
+    r"|[€$£] ?[km]\b"
 )
 CONVERTED = re.compile(r"convert|equiv|\b(local|base|home|group|reporting|original|foreign|functional)\b")
 
@@ -56,7 +58,7 @@ def _adjusted(table: Table, parties: Sequence[int], amount: int, settings: ReadS
     counted = open_rows(table, Counting(not expenses, not expenses and amount_choice.has_due(table, amount, settings)))
     if len(counted) < len(table):
         table, values = counted, values.take(np.isin(table.rows, counted.rows))
-    values = amount_choice.with_extras(table, amount, values, settings)
+    gross = values = amount_choice.with_extras(table, amount, values, settings)
     if not expenses:
         values = amount_choice.debt(table, amount, values, parties, settings)
     values = signed(table, values, settings, expenses)
@@ -64,6 +66,8 @@ def _adjusted(table: Table, parties: Sequence[int], amount: int, settings: ReadS
         return Amounts(table, values, Currencies([unit], np.zeros(len(table), np.int32)))
     currencies = read_currencies(table, currency, values)
     _check_no_rival(table, amount, values, currencies, settings)
+    if not expenses:  # whose other figures may be shares
+        note_workings(table, gross, settings.decimal_mark)
     return Amounts(table, values, currencies)
 
 
@@ -77,7 +81,8 @@ def _entries(
     for text in (table.header[amount], *(cell for row in table.titles for cell in row)):
         if scale := SCALED.search(text):
             warn(
-                f"{table.origin}: {quoted(text)} speaks of {quoted(scale[0])}. Amounts were read as they stand, and the plan is in that unit."
+                f"{table.origin}: {quoted(text)} speaks of {quoted(scale[0])}. Amounts were read as they stand, and "
+                "the plan is in that unit."
             )
     table = without_notes(table, [amount], parties)
     labelled = labelled_totals(table, parties, [amount])
@@ -137,7 +142,8 @@ def _check_no_rival(table: Table, amount: int, values: Numbers, currencies: Curr
         and re.search("convert|equiv|base|home|group|reporting", heading(table.header[amount]))
     ):
         warn(
-            f"{table.origin}: {table.title(amount)} may be in one currency, but was settled in several. If so, give {as_flag('currency-column', 'none')}."
+            f"{table.origin}: {table.title(amount)} may be in one currency, but was settled in several. If so, give "
+            f"{as_flag('currency-column', 'none')}."
         )
 
 

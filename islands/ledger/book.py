@@ -77,7 +77,8 @@ def _make_book(
         if not decimals or (balances % 10).any():  # trailing zeros, as databases write them, are given up first
             raise InputError(
                 f"{where}amounts are too large for their {decimals} decimals: the limits are {MAX_DECIMALS} decimals, "
-                f"and {MAX_TOTAL:,} units of the last one in all. Round them to fewer with --decimals, or use a larger unit"
+                f"and {MAX_TOTAL:,} units of the last one in all. Round them to fewer with --decimals, or use a "
+                "larger unit"
             )
         decimals -= 1
     debts = debts._replace(amounts=amounts.astype(np.int64))

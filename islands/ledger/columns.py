@@ -11,16 +11,36 @@ from islands.tables.names import clean
 from islands.tables.table import Table, find_column, heading, quoted
 
 DUE = (
-    *("amount due", "amount outstanding", "outstanding", "outstanding amount", "outstanding balance", "open amount"),
+    *(
+        "amount due",
+        "total due",
+        "amount outstanding",
+        "outstanding",
+        "outstanding amount",
+        "outstanding balance",
+        "open amount",
+    ),
     *("amount open", "open balance", "balance due", "balance outstanding", "remaining", "remaining amount", "unpaid"),
     *("amount remaining", "still owed", "still due", "still to pay", "left to pay", "offener betrag", "offen"),
     *("restbetrag", "reste à payer", "solde dû", "invoice amount due"),
 )
 AMOUNT = (
     *("amount", "amount owed", "betrag", "montant", "importe", "importo", "bedrag", "total", "gross", "sum", "value"),
-    *("cost", "price", "how much", "amt", "summe", "brutto", "kosten", *DUE),
+    *("cost", "price", "how much", "amt", "montant ttc", "total ttc", "summe", "brutto", "kosten", *DUE),
 )
-CURRENCY = ("currency", "currency code", "ccy", "curr", "währung", "devise", "moneda", "valuta", "moeda", "waluta")
+CURRENCY = (
+    "currency",
+    "currency code",
+    "ccy",
+    "crcy",
+    "curr",
+    "währung",
+    "devise",
+    "moneda",
+    "valuta",
+    "moeda",
+    "waluta",
+)
 # Words that a header may have besides its own, without meaning anything else.
 FILLERS = {"the", "in", "of", "name", "company", "entity", "party", "firm", "department", "dept", "total", "invoice"}
 FILLERS |= {"original", "bill", "expense", "transaction", "document", "euro", "euros", "dollars", "pounds", "amount"}
@@ -38,9 +58,7 @@ def column(header: Sequence[str], given: str | None, usual: Sequence[str], flag:
         return found
     for name in usual:
         wanted = set(name.split())
-        fitting = [
-            at for at, cell in enumerate(header) if wanted <= (words := set(heading(cell).split())) <= wanted | FILLERS
-        ]
+        fitting = [at for at, cell in enumerate(header) if wanted <= set(heading(cell).split()) <= wanted | FILLERS]
         if len(fitting) > 1:
             first, second = (quoted(header[at]) for at in fitting[:2])
             raise InputError(f"the columns {first} and {second} could both be the {usual[0]}: {advice}")
@@ -75,6 +93,15 @@ def amount_column(header: Sequence[str], settings: ReadSettings, usual: Sequence
         ]
         return units[0] if len(units) == 1 else None
     return found
+
+
+def only_amount(header: Sequence[str]) -> int | None:
+    """The one header that has the word, as `Recharge amount` does, unless it speaks of a part or of a payment."""
+    found = [at for at, title in enumerate(header) if "amount" in heading(title).split()]
+    partial = len(found) == 1 and re.search(
+        "paid|pay|receiv|settle|tax|vat|discount|fee|tip", heading(header[found[0]])
+    )
+    return found[0] if len(found) == 1 and not partial else None
 
 
 def currency_column(table: Table, settings: ReadSettings) -> int | None:

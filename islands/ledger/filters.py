@@ -15,15 +15,18 @@ from islands.tables.table import Table, heading, quoted
 
 MOST_VALUES = 200  # in a column of statuses
 OPEN = re.compile(
-    r"open|unpaid|not (yet )?(paid|settled|reimbursed)( yet)?|outstanding|pending|due|not( yet)? due|overdue|past due|late"
-    r"|owed|owing|unsettled|to pay|awaiting payment|sent|issued|posted|booked|approved|authori[sz]ed|confirmed|active|agreed"
+    r"open|unpaid|not (yet )?(paid|settled|reimbursed)( yet)?|outstanding|pending|due|not( yet)? due|overdue|past due"
+    r"|late"
+    r"|owed|owing|unsettled|to pay|awaiting payment|sent|issued|posted|booked|approved|authori[sz]ed|confirmed|active"
+    r"|agreed"
     r"|current|new|offen|fällig|überfällig|ouvert|impayée?|en attente|pendiente|aperto"
 )
 SETTLED = re.compile(
     r"(fully |already )?(settled|cleared|reimbursed|repaid|paid back|ausgeglichen|soldée?)( up| in full| on)?( \d.*)?"
 )
 PAID = re.compile(
-    r"(fully |already )?(paid|closed|done|completed?|bezahlt|erledigt|payée?|réglée?|pagad[oa]|betaald)( in full| on)?( \d.*)?"
+    r"(fully |already )?(paid|closed|done|completed?|bezahlt|erledigt|payée?|réglée?|pagad[oa]|betaald)( in full"
+    r"| on)?( \d.*)?"
 )
 VOID = re.compile(
     r"void(ed)?|cancell?ed|deleted|reversed|duplicate|written off|write off|storn(o|iert)|annulée?|anulad[oa]"
@@ -32,7 +35,8 @@ PARTLY = re.compile(r"part(ly|ial|ially)?( paid| payment| settled)?|teilbezahlt|
 UNSURE = re.compile(r"disputed?|in dispute|(on )?hold|draft|rejected|blocked|queried|query|refunded|forgiven|waived")
 STATUS_HEADING = re.compile(r"(\w+ )?(status|state|statut|estado|stato)")
 CLOSING_HEADING = re.compile(
-    r"(date )?(is )?(paid|settled|cleared|reimbursed|repaid|paid back|closed|done|bezahlt|erledigt)( up| yet| y n| on| date| am)?|(payment|settlement|clearing) (date|document)|augbl|augdt"
+    r"(date )?(is )?(paid|settled|cleared|reimbursed|repaid|paid back|closed|done|bezahlt|erledigt)( up| yet| y n| on"
+    r"| date| am)?|(payment|settlement|clearing) (date|document)|augbl|augdt"
 )
 VOIDING_HEADING = re.compile(r"(is )?(void(ed)?|cancell?ed|deleted|reversed|ignore|exclude[d]?|storniert)")
 COUNTING_HEADING = re.compile(r"(is |still )?(open|outstanding|unpaid|include[d]?)")
@@ -110,10 +114,15 @@ def _closed_values(table: Table, column: int, counting: Counting) -> list[str] |
             example = next((text for text in values if verdicts[text] is False), unsure[0])
             raise table.refusal(
                 rows.argmax(),
-                f"it is not certain whether {quoted(unsure[0])} in column {table.title(column)} is still owed: name each "
+                f"it is not certain whether {quoted(unsure[0])} in column {table.title(column)} is still owed: name "
+                "each "
                 f"value that is, as in {as_flag('where', f'{table.header[column]}={example}')}",
             )
     return [text for text, closed in verdicts.items() if closed]
+
+
+def is_closing(text: str) -> bool:
+    return any(pattern.fullmatch(heading(text)) for pattern in (SETTLED, PAID, VOID))
 
 
 def _is_status(text: str) -> bool:

@@ -17,10 +17,12 @@ Weights = list[tuple[str, int]]
 
 EVERYONE = ("all", "everyone", "everybody", "*", "alle", "tous", "todos", "all of us", "equal", "equally")
 ALL_BUT = re.compile(
-    r"(?i)(?:(?:all|everyone|everybody|alle)\s*\(?(?:but|except(?: for)?|without|minus|excl\.?|excluding|apart from|not|außer|-|–)|not\b)\s*(.+?)\)?"
+    r"(?i)(?:(?:all|everyone|everybody|alle)\s*\(?(?:but|except(?: for)?|without|minus|excl\.?|excluding|apart from"
+    r"|not|außer|-|–)|not\b)\s*(.+?)\)?"
 )
 UNCLEAR = re.compile(
-    rf"(?i)(both|us|me|half|split|shared|house|group|rest|others|the \w+)$|(all|everyone|everybody)\W|#N/A|#\w+!|{NESTED}|.*\d ?[%x]$|.*[ (][x×] ?\d|.*\(.*\)$|.*\bonly\b|\d+ ?/ ?\d+$"
+    r"(?i)(both|us|me|half|split|shared|house|group|rest|others|the \w+)$|(all|everyone|everybody)\W|#N/A|#\w+!"
+    rf"|{NESTED}|.*\d ?[%x]$|.*[ (][x×] ?\d|.*\(.*\)$|.*\bonly\b|\d+ ?/ ?\d+$"
 )
 WITH_AMOUNT = re.compile(r"(.+?)[\s:=(]+[€$£]?(\d+(?:\.\d+)?)\)?")
 
@@ -46,7 +48,8 @@ def read_lists(table: Table, column: int, payers: Collection[str]) -> list[list[
             raise table.refusal(row, f"{quoted(text)} names someone twice: name each once")
     if sharers and not everyone and not excepting and sharers.isdisjoint(payers):
         warn(
-            f"{table.origin}: column {table.title(column)} was read as who owes, such as {quoted(min(sharers))}, but none of them ever pays."
+            f"{table.origin}: column {table.title(column)} was read as who owes, such as {quoted(min(sharers))}, but "
+            "none of them ever pays."
         )
     all_names = sorted({*payers, *sharers})
     split |= {text: [name for name in all_names if name not in split[text]] for text in excepting}
@@ -58,7 +61,7 @@ def read_lists(table: Table, column: int, payers: Collection[str]) -> list[list[
 def read_joint_payers(
     table: Table, payers: list[str], people: Collection[str], amounts: list[Fraction]
 ) -> list[Weights]:
-    """`Red & Green` have paid half each, and `Red 60, Green 30` those amounts. `people` are known to be one party each."""
+    """`Red & Green` have paid half each, and `Red 60, Green 30` those amounts. `people` are one party each."""
     known, joint = {*people, *payers}, np.zeros(len(payers), np.bool_)
     weights: list[Weights] = []
     for row, payer in enumerate(payers):

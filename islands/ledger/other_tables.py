@@ -41,13 +41,15 @@ def with_other_tables(
             continue
         if section.kind is shape:
             raise InputError(
-                f"{section.where}: a second table of {shape.name} begins here: put all rows under one header, or keep one table"
+                f"{section.where}: a second table of {shape.name} begins here: put all rows under one header, or keep "
+                "one table"
             )
         if section.kind is None:
             section.warn_unread()
         else:
             warn(
-                f"{section.where}: the table headed {quoted(', '.join(section.header))} gives other balances, and was not used."
+                f"{section.where}: the table headed {quoted(', '.join(section.header))} gives other balances, and was "
+                "not used."
             )
     return entries
 
@@ -66,5 +68,7 @@ def _agrees(section: Section[Shape], entries: Entries, settings: ReadSettings) -
         other = section.kind.read(section.table, settings)
         if max(len(other.units), len(entries.units)) <= MOST_CHECKED and len(entries.currencies.names) == 1:
             ours, theirs = ({name: net for (_, name), net in each.nets().items()} for each in (entries, other))
-            return all(abs(ours.get(name, 0) - theirs.get(name, 0)) <= ROUNDING for name in ours | theirs)
+            return all(
+                abs(ours.get(name, Fraction()) - theirs.get(name, Fraction())) <= ROUNDING for name in ours | theirs
+            )
     return False

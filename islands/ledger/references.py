@@ -15,7 +15,8 @@ def check_repeats(table: Table, debtors: Array, creditors: Array, units: Array) 
             rows = sorted(zip(debtors.tolist(), creditors.tolist(), units.tolist(), strict=True))
             if rows == sorted((creditor, debtor, -amount) for debtor, creditor, amount in rows):
                 warn(
-                    f"{table.origin}: each debt is there again with its parties swapped and its sign turned, so it counts twice. If both sides have booked it, keep one."
+                    f"{table.origin}: each debt is there again with its parties swapped and its sign turned, so it "
+                    "counts twice. If both sides have booked it, keep one."
                 )
         return
     encoded = table.columns[column].cells.dictionary_encode()
@@ -34,14 +35,17 @@ def check_repeats(table: Table, debtors: Array, creditors: Array, units: Array) 
         row, other = second[both_sides][0], first[both_sides][0]
         raise table.refusal(
             row,
-            f"{quoted(table.cell(row, column))} is also on {table.locate(table.rows[other])}, with its parties swapped and "
-            "its sign turned. Both sides have booked it, and it would count twice: keep one side, by hand or with --where",
+            f"{quoted(table.cell(row, column))} is also on {table.locate(table.rows[other])}, with its parties "
+            "swapped and "
+            "its sign turned. Both sides have booked it, and it would count twice: keep one side, by hand or with "
+            "--where",
         )
     twice = np.zeros(len(table), np.bool_)
     twice[second[units[first] == units[second]]] = True
     table.warn(
         twice,
         lambda row: (
-            f"{quoted(table.cell(row, column))} is listed again with the same parties and amount, and was counted again."
+            f"{quoted(table.cell(row, column))} is listed again with the same parties and amount, and was counted "
+            "again."
         ),
     )

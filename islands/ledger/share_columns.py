@@ -21,12 +21,17 @@ from islands_core.arrays import Array
 
 # Headings of columns that may hold numbers or ticks, but are not people.
 NOT_PEOPLE = re.compile(
-    r"shares|rate|price|cost|discount|nights|paid|settled|reimbursed|approved|done|status|type|currency|balance|net|check"
-    r"|split|ways|diff(erence)?|fx|recurring|shared|cash|card|.* (rate|amount|total|each|person|head|people|ways|balance)"
+    r"shares|rate|price|cost|discount|nights|paid|settled|reimbursed|approved|done|status|type|currency|balance|net"
+    r"|check"
+    r"|split|ways|diff(erence)?|fx|recurring|shared|cash|card"
+    r"|.* (rate|amount|total|each|person|head|people|ways|balance)"
     r"|(amount|cost|split|per|share per) .*"
 )
 BEFORE = r"(?:shares?|weights?|owed|portion|part|split|anteil)(?: (?:of|for|by))?[ :_-]+|for |% ?"
-AFTER = r"(?:['’]s)?[ _-]+(?:shares?|weights?|owes|owed|portion|part|split|nights|days|in|pct|percent|anteil)\??| ?%| ?\(.*\)|\?"
+AFTER = (
+    r"(?:['’]s)?[ _-]+(?:shares?|weights?|owes|owed|portion|part|split|nights|days|in|pct|percent|anteil)\??| ?%"
+    r"| ?\(.*\)|\?"
+)
 SPOILT = re.compile(r"#[A-Z]|\d+/\d+$|[^\x00-\x7f]$")  # meant as a weight, so its column must not be passed over
 YES, NO = r"(?i)^(x|y|yes|true|ja|oui|✓|✔|✔️|✅|☑)$", r"(?i)^(n|no|false|nein|non|n/a|✗|✘|❌|☐)$"
 MOST_WEIGHT = 31  # a larger whole number is likelier to be money than nights or heads
@@ -86,8 +91,8 @@ def as_weights(table: Table, names: Sequence[str], cells: Array, amounts: Number
     cells = np.where(((amounts.units < 0) & (cells <= 0).all(axis=1))[:, None], -cells, cells)
     if (negative := (cells < 0).any(axis=1)).any():
         row = negative.argmax()
-        raise table.refusal(row, f"the share of {quoted(names[cells[row].argmin()])} is negative: correct it")
-    return [[(names[person], int(values[person])) for person in np.flatnonzero(values)] for values in cells]
+        raise table.refusal(row, f"the share of {quoted(names[int(cells[row].argmin())])} is negative: correct it")
+    return [[(names[person], int(values[person])) for person in np.flatnonzero(values).tolist()] for values in cells]
 
 
 def check_sums(table: Table, people: Sequence[int], numbers: Numbers, cells: Array, amounts: Numbers) -> None:

@@ -25,7 +25,8 @@ CREDIT = re.compile(r"credit( note| memo)?|creditnote|cn|crn|gutschrift|avoir|no
 INCOME = re.compile(r"income|refund|einnahme|erstattung|revenu|remboursement reçu")
 # These may, or may not count at all.
 DOUBTFUL_DEBT = re.compile(
-    r"(part |partial )?(re)?payment|receipt|refund|reversal|settlement|quote|estimate|pro ?forma|(purchase )?order|zahlung|pmt|kg|dg"
+    r"(part |partial )?(re)?payment|receipt|refund|reversal|settlement|quote|estimate|pro ?forma|(purchase )?order"
+    r"|zahlung|pmt|kg|dg"
 )
 DOUBTFUL_EXPENSE = re.compile(r"credit|deposit return|cashback|rebate")
 

@@ -14,9 +14,15 @@ from islands.tables.doubts import warn
 from islands.tables.table import Table, quoted
 
 DITTO = r"""^(["'“”„‘’〃″^↑]+|-["”]-|ditto|dito|do\.|idem|same|(same )?as above|see above)$"""
-SEVERAL = r"^(all|alle|everyone|everybody|each|both|us|we|them|others?|(the )?rest|\*)$|^(all|everyone|everybody)(but| but| except| \d| of| -)"
+SEVERAL = (
+    r"^(all|alle|everyone|everybody|each|both|us|we|them|others?|(the )?rest|\*)$"
+    r"|^(all|everyone|everybody)(but| but| except| \d| of| -)"
+)
 UNKNOWN = r"^(\?+|-+|–|—|tb[acd]|n/a|unknown|someone|nobody|none|various|misc)$|\?$"
-HEADER_WORDS = r"^(debtor|creditor|name|from|to|amount|paid by|payer|player|balance|average|per person|check|difference):?$| (owes|owed|paid|pays|share)$"
+HEADER_WORDS = (
+    r"^(debtor|creditor|name|from|to|amount|paid by|payer|player|balance|average|per person|check|difference):?$"
+    r"| (owes|owed|paid|pays|share)$"
+)
 DOUBTS = {
     WORDED_TOTAL: "looks like a total",
     DITTO: "looks like a ditto mark",
@@ -26,7 +32,8 @@ DOUBTS = {
 }
 JOINT = re.compile(r"\s*(?:[,;/&+|\n]|\band\b|\bund\b|\bet\b)\s*")
 LEGAL_FORM = re.compile(
-    r" (ltd|limited|inc|incorporated|llc|llp|plc|corp|corporation|co|gmbh|ag|kg|sa|sas|sarl|bv|nv|ab|oy|srl|spa|pvt|pty)$"
+    r" (ltd|limited|inc|incorporated|llc|llp|plc|corp|corporation|co|gmbh|ag|kg|sa|sas|sarl|bv|nv|ab|oy|srl|spa|pvt"
+    r"|pty)$"
 )
 MOST_COMPARED, MOST_SPELT = (
     20_000,
@@ -42,7 +49,8 @@ def check_no_dittos(table: Table, columns: Sequence[int]) -> None:
             row = table.has(column, dittos).argmax()
             raise table.refusal(
                 row,
-                f"{quoted(table.cell(row, column))} in column {table.title(column)} is a ditto mark: write the name out",
+                f"{quoted(table.cell(row, column))} in column {table.title(column)} is a ditto mark: write the name "
+                "out",
             )
 
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow.compute as pc
 
+from islands.ledger.filters import MOST_VALUES, is_closing
 from islands.tables.doubts import warn
 from islands.tables.numbers import Numbers, as_text
 from islands.tables.table import Table, flags, quoted
@@ -84,13 +85,14 @@ def total_rows(table: Table, parties: Sequence[int], values: Numbers, labelled: 
         if labelled[row] and not totals[row]:
             totals[row], added_up = True, as_text(whole[currencies[row]], values.decimals)
             warn(
-                f"{table.where(row)}: the total is {as_text(int(stated), values.decimals)}, but the rows above add up to {added_up}."
+                f"{table.where(row)}: the total is {as_text(int(stated), values.decimals)}, but the rows above add up "
+                f"to {added_up}."
             )
     return totals
 
 
 def _is_bare_or_repeats(table: Table, parties: Sequence[int], row: int) -> bool:
-    """A firm such as "Total Gas" may owe just what the row above does. A subtotal is only the word, or names its group."""
+    """ "Total Gas" may owe just what the row above does. A subtotal is only the word, or names its group."""
     above = {table.cell(row - 1, party) for party in parties} if row else set()
     names = [table.cell(row, party) for party in parties]
     return (
@@ -110,4 +112,7 @@ def _other_sums(table: Table, parties: Sequence[int], units: Array, row: int) ->
     for party in parties:
         named = [name for name in table.distinct(party)[:1000] if name in label]
         sums += [int(units[:row][table.has(party, [name])[:row]].sum()) for name in named[:5]]
+    for column in table.unused():  # as "total outstanding" does, it may leave out the rows of some statuses
+        if closed := list(filter(is_closing, table.distinct(column)[:MOST_VALUES])):
+            sums.append(int(units[:row][~table.has(column, closed)[:row]].sum()))
     return sums

@@ -2,40 +2,56 @@
 
 import re
 from collections.abc import Collection
+from itertools import combinations
 
 import numpy as np
 import pyarrow.compute as pc
 
 from islands.tables.doubts import warn
-from islands.tables.numbers import looks_numeric
+from islands.tables.numbers import Numbers, combined, looks_numeric, try_numbers
 from islands.tables.table import Table, heading, quoted
 from islands_core.arrays import Array
 
 SAMPLE = 300  # different values of a column that are looked at
+MOST_WORKED, MOST_FACTORS = 200_000, 6  # rows and columns in which an amount's workings are looked for
 # Headings of columns whose figures change no debt.
 DETAILS = re.compile(
-    r"|date|datum|fecha|day|week|month|year|quarter|period|time|timestamp|when|due|id|no|nr|num|number|index|row|line|pos"
-    r"|ref|reference|invoice|inv|doc|document|voucher|po|order|receipt|rechnung|rechnungsnummer|rechnungsnr|beleg|belegnr"
+    r"|date|datum|fecha|day|week|month|year|quarter|period|time|timestamp|when|due|id|no|nr|num|number|index|row|line"
+    r"|pos"
+    r"|ref|reference|invoice|inv|doc|document|voucher|po|order|receipt|rechnung|rechnungsnummer|rechnungsnr|beleg"
+    r"|belegnr"
     r"|belegnummer|facture|code|account|acct|gl|cost cent(re|er)|project|terms|days|age|ag(e)?ing|bucket|iban|bic|phone"
-    r"|mobile|e ?mail|zip|postcode|room|flat|seat|table|rank|place|position|game|session|night|hands|hours|km|miles|litres"
+    r"|mobile|e ?mail|zip|postcode|room|flat|seat|table|rank|place|position|game|session|night|hands|hours|km|miles"
+    r"|litres"
     r"|qty|quantity|unit price|units|per person|each|per head|people|count|running total|cumulative|fällig(keit)?"
     r"|.* (id|no|nr|num|number|date|code|ref|at|on|days|played|terms|account)|(date|days|no|number) .*|unnamed \d+"
     r"|.*datum|.*nummer"
 )
 REMARKS = re.compile(
-    r"description|desc|details?|item|what|what for|for|title|expense|purpose|reason|memo|notes?|comments?|remarks?|category|text|subject|narrative|beschreibung|verwendungszweck|bemerkung|notiz|libellé|was"
+    r"description|desc|details?|item|what|what for|for|title|expense|purpose|reason|memo|notes?|comments?|remarks?"
+    r"|category|text|subject|narrative|beschreibung|verwendungszweck|bemerkung|notiz|libellé|was"
 )
 PEOPLE = re.compile(
-    r".*(approved|entered|added|created|checked|prepared|logged|booked) by|contact|owner|approver|host|dealer|winner|location|venue|where|where played|department|dept"
+    r".*(approved|entered|added|created|checked|prepared|logged|booked|knocked out) by|contact|owner|approver|host"
+    r"|dealer|winner"
+    r"|location|venue|where|where played|department|dept"
 )
 # What a remark may say that would change its row.
 CLOSING = (
-    r"\b(already (been )?(paid|settled|repaid|reimbursed|sent|squared)|paid (back|off|in full|already|up|half|part|\S?\d)|^paid\W*$|paid on|has paid"
-    r"|settled|repaid|reimbursed|void(ed)?|cancell?ed|duplicate|ignore|do ?n.?t (pay|count|include|split)|written off|waived|forgiven"
+    r"\b(already (been )?(paid|settled|repaid|reimbursed|sent|squared)|paid (back|off|in full|already|up|half|part"
+    r"|\S?\d)|^paid\W*$|paid on|has paid"
+    r"|settled|repaid|reimbursed|void(ed)?|cancell?ed|duplicate|ignore|do ?n.?t (pay|count|include|split)|written off"
+    r"|waived|forgiven"
     r"|disputed|on hold|part(ly|ially)? paid|still owes?|storniert|bereits bezahlt|erledigt|annulée?)\b|^paid\W*$"
 )
-TURNING = r"\b(refund(ed)?|credit note|credit memo|repayment|pay ?back|paying back|rebate|cashback|deposit (back|return(ed)?)|gutschrift|erstattung)\b|^cn\W?\d"
-SPLITTING = r"\b(only|except|not for|excl(uding|\.)?|without|didn.?t|was ?n.?t|away|absent|double|twice|half|treat|gift|counts? (as|for)|\d+ ?/ ?\d+ split|\d+ ?%)(\W|$)"
+TURNING = (
+    r"\b(refund(ed)?|credit note|credit memo|repayment|pay ?back|paying back|rebate|cashback|deposit (back"
+    r"|return(ed)?)|gutschrift|erstattung)\b|^cn\W?\d"
+)
+SPLITTING = (
+    r"\b(only|except|not for|excl(uding|\.)?|without|didn.?t|was ?n.?t|away|absent|double|twice|half|treat|gift"
+    r"|counts? (as|for)|\d+ ?/ ?\d+ split|\d+ ?%)(\W|$)"
+)
 
 
 def account_for_columns(table: Table, names: Collection[str], signs: Array | None) -> None:
@@ -76,6 +92,26 @@ def account_for_columns(table: Table, names: Collection[str], signs: Array | Non
             _check_remarks(table, column, signs)
 
 
+def note_workings(table: Table, values: Numbers, decimal_mark: str | None) -> None:
+    """Columns of figures are harmless if the amount is their sum, or the product of two, such as hours and a rate."""
+    spare = [
+        at for at in table.unused() if len(table) <= MOST_WORKED and any(map(looks_numeric, table.distinct(at)[:3]))
+    ]
+    if all(DETAILS.fullmatch(heading(table.header[at])) for at in spare):
+        return
+    parts = {at: part for at in spare if (part := try_numbers(table, at, decimal_mark)) is not None}
+    for chosen in (parts, [at for at in parts if not DETAILS.fullmatch(heading(table.header[at]))]):
+        if chosen and not combined([(-1, values), *((1, parts[at]) for at in chosen)]).units.any():
+            table.uses.update(dict.fromkeys(chosen, "part of the amount"))
+            return
+    for pair in combinations(list(parts)[:MOST_FACTORS], 2):
+        first, second = (parts[at] for at in pair)
+        step = 10 ** (first.decimals + second.decimals)
+        products = first.units.astype(object) * second.units.astype(object) * 10**values.decimals
+        if (np.abs(products - values.units.astype(object) * step) < step).all():
+            table.uses.update(dict.fromkeys(pair, "a factor of the amount"))
+
+
 def _counts_rows(table: Table, column: int) -> bool:
     texts = table.columns[column].cells[:SAMPLE].to_pylist()
     return all(text.isascii() and text.isdecimal() and len(text) < 10 for text in texts) and bool(
@@ -90,7 +126,8 @@ def _names_party(text: str, names: Collection[str]) -> bool:
 def _warn(table: Table, column: int, content: str) -> None:
     table.uses[column] = "not understood"
     warn(
-        f"{table.origin}: column {table.title(column)} {content}, but was not used. If it changes who owes what, work that in."
+        f"{table.origin}: column {table.title(column)} {content}, but was not used. If it changes who owes what, work "
+        "that in."
     )
 
 
@@ -99,22 +136,18 @@ def _check_remarks(table: Table, column: int, signs: Array | None) -> None:
     for pattern in (CLOSING, TURNING):
         if found := texts.filter(pc.match_substring_regex(texts, pattern, ignore_case=True)).to_pylist():
             rows = table.has(column, found) & (True if signs is None else signs > 0)
-            table.warn(
-                rows,
-                lambda row: (
-                    f"column {table.title(column)} says {quoted(table.cell(row, column))}, but the row was counted as it stands."
-                ),
-            )
+            _warn_of_remark(table, column, rows, "counted as it stands")
 
 
 def check_remarks_on_shares(table: Table, everyone_shares: Array) -> None:
     """A remark such as "only Red and Blue", on a row that is shared equally among all."""
     for column in table.unused():
         if REMARKS.fullmatch(heading(table.header[column])) or not table.header[column]:
-            rows = table.matching(column, SPLITTING) & everyone_shares
-            table.warn(
-                rows,
-                lambda row, at=column: (
-                    f"column {table.title(at)} says {quoted(table.cell(row, at))}, but the row was shared equally among all."
-                ),
-            )  # type: ignore[misc]
+            _warn_of_remark(
+                table, column, table.matching(column, SPLITTING) & everyone_shares, "shared equally among all"
+            )
+
+
+def _warn_of_remark(table: Table, column: int, rows: Array, treatment: str) -> None:
+    title = table.title(column)
+    table.warn(rows, lambda row: f"column {title} says {quoted(table.cell(row, column))}, but the row was {treatment}.")

@@ -96,7 +96,7 @@ class RowGrid(Grid):
         if self.named or not (first := header_and_figures(self.head)):
             return [self]
         cuts, rows = [0], self._rows
-        for at in range(self._ends[self.head.index(first[1])] + 1, len(rows)):
+        for at in range(self._ends[self.head.index(list(first[1]))] + 1, len(rows)):
             if not any(rows[at - 1]) and any(rows[at]) and len(cuts) < MOST_SECTIONS:
                 below = [[text.strip(SPACES) for text in row] for row in rows[at : at + 2 * LOOKED_AT] if any(row)]
                 if starts_table(first[1], below, first[0]):

@@ -53,7 +53,7 @@ class TextGrid(Grid):
             return [self]
         mark = re.escape(str(self.delimiter))
         gap = rf'\n(?:[ {mark}]|"")*\r?\n' if b"\n" in self.data else rf'\r(?:[ {mark}]|"")*\r'
-        header_line = self._ends[self.head.index(first[1])] - self._lines_before
+        header_line = self._ends[self.head.index(list(first[1]))] - self._lines_before
         *_, header_end = 0, *(match.end() for match in islice(LINE_END.finditer(self.data), header_line))
         if not pc.match_substring_regex(pa.scalar(self.data, pa.large_binary()), gap).as_py():
             return [self]
@@ -85,7 +85,7 @@ class TextGrid(Grid):
         return self._ends[start + 1]
 
     def disorder(self, first_line: int) -> tuple[int, int]:
-        """Over all rows from this line on: how many this delimiter does not split, and how many differ from the first."""
+        """From this line on: how many rows this delimiter does not split, and how many differ from the first."""
         widths: Counter[int] = Counter()
         with suppress(InputError):
             widths.update(len(row) for line, row in self._records(self.data, 0, strict=False) if line >= first_line)

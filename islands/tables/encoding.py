@@ -15,6 +15,8 @@ MARKS = (
 )
 # Western text has an accent here and there. Longer runs are another script, and the second pattern is UTF-8.
 NOT_WESTERN = re.compile(rb"[\xa1-\xff]{4}|[\xc3-\xc5][\x80-\x9f\xa1-\xbf]|[\x81\x8d\x8f\x90\x9d]")
+# With only these, Windows-1252 needs no warning. Other code pages that pass for it soon show other bytes.
+ORDINARY = bytes(range(128)) + "äöüÄÖÜßáéíóúÁÉÍÓÚàèÀÈâêîôãçÇñÑëåÅ€£°º–—‘’“”„…\xa0".encode("cp1252")
 ADVICE = "save it as UTF-8, or name its encoding, as in --encoding cp1251"
 
 
@@ -47,7 +49,8 @@ def _unmarked(data: bytes, origin: str) -> str:
             return "latin-1"  # so that it is refused as what it is: not text
         if NOT_WESTERN.search(data):
             raise InputError(f"{origin}, line {_line(data, error.start)}: the encoding is unclear: {ADVICE}") from None
-        warn(f"{origin} is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding.")
+        if data.translate(None, ORDINARY):
+            warn(f"{origin} is not UTF-8, and was read as Windows-1252. If names look wrong, give --encoding.")
         return "cp1252"
     return "utf-8"
 

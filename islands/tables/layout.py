@@ -22,6 +22,7 @@ class Section(Generic[T]):
     grid: Grid
     start: int  # the header's row in the grid's head
     kind: T | None
+    fault: InputError | None = None  # why its header cannot be used. That matters only if its delimiter is right
 
     @cached_property
     def table(self) -> Table:
@@ -45,14 +46,17 @@ def find_sections(origin: str, grids: Sequence[Grid], recognise: Recognise[T]) -
     found = []
     for grid in grids:
         sections = [_section(piece, recognise) for piece in grid.sections() if piece.head]
-        first = next((section for section in sections if section.kind is not None), None)
+        first = next((section for section in sections if section.kind is not None or section.fault), None)
         if first and not _is_outranked(grid, first, grids):
             found.append((grid, first, sections))
     if len(sheets := [quoted(grid.sheet) for grid, _, _ in found if grid.sheet is not None]) > 1:
         raise InputError(f"{origin} has data on the sheets {', '.join(sheets)}: choose one with --sheet")
     if not found:
         return []
+    found = [entry for entry in found if getattr(entry[0], "delimiter", "") != " "] or found
     grid, first, sections = min(found, key=lambda entry: entry[1].grid.line_of(entry[1].start))
+    if fault := next((section.fault for section in sections if section.fault), None):
+        raise fault
     for other, rival, _ in found:
         if other is not grid and _differ(first, rival):
             marks = [getattr(each, "delimiter", "") for each in (grid, other)]
@@ -73,7 +77,7 @@ def _section(grid: Grid, recognise: Recognise[T]) -> Section[T]:
         try:
             kind = recognise(preview)
         except InputError as error:
-            raise InputError(f"{grid.origin}: {error}") from None
+            return Section(grid, start, None, InputError(f"{grid.origin}: {error}"))
         if kind is not None:
             return Section(grid, start, kind)
     return Section(grid, next((at for at, row in enumerate(grid.head) if sum(map(bool, row)) > 1), 0), None)

@@ -31,6 +31,18 @@ PARTS = (
 DECLARED = "¤"  # goes before a currency that a cell's format declares, which may be any word
 CURRENCY_WORDS = {"kr", "zł", "kč", "fr", "sfr", "ft", "rs", "rp", "lei", "руб", "грн", "円", "元", "r"}
 CURRENCY_WORDS |= {"eur", "euro", "euros", "usd", "gbp", "chf", "btc", "eth"}
+# Codes that are also words, units or abbreviations count only in capitals.
+CURRENCY_WORDS |= {code.lower() for code in MINOR_DIGITS} - {
+    "all",
+    "bob",
+    "cup",
+    "gel",
+    "kgs",
+    "mad",
+    "pen",
+    "top",
+    "try",
+}
 
 
 class Numbers(NamedTuple):

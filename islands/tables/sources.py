@@ -57,7 +57,8 @@ class Source:
     def first_row(self) -> str:
         """For a message: the widest of the first rows, which is likeliest to be the header."""
         rows = [row for grid in self.grids if getattr(grid, "delimiter", "") != " " for row in grid.head[:10]]
-        row = max(rows or [row for grid in self.grids for row in grid.head[:1]], key=len, default=[])
+        rows = rows or [row for grid in self.grids for row in grid.head[:1]]
+        row = max(([cell for cell in row if cell] for row in rows), key=len, default=[])
         return ", ".join(map(quoted, row[:12]))
 
 

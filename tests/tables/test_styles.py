@@ -130,7 +130,7 @@ def test_a_workbook_leaves_nothing_to_guess():
     assert balances_of(two, sheet="s2") == expect(P=-2, Q=2)
     with pytest.raises(InputError, match="--sheet"):
         balances_of(two)
-    with pytest.raises(InputError, match=r"line 4.*UNCOMPUTED"):
+    with pytest.raises(InputError, match=r"line 4.*never computed"):
         balances_of(workbook([["", "P", "Q"], ["P", 0, "=2+2"], ["Q", 1, 0]]))
 
 

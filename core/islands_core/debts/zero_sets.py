@@ -57,7 +57,7 @@ def sum_table(kinds: Kinds, size: int) -> SumTable:
         widths = len(kinds.values) - least
         added = np.arange(widths.sum()) - np.repeat(np.cumsum(widths) - widths - least, widths)
         rows = np.column_stack([np.repeat(rows, widths, axis=0), added.astype(np.int32)])
-    sums = sum(kinds.values[column] for column in rows.T)
+    sums = sum((kinds.values[column] for column in rows.T), np.zeros(len(rows), np.int64))
     # Small tables are sparse, which costs little; large ones hold about four rows a bucket.
     bucket_bits = max(len(rows).bit_length() - 2, min(len(rows).bit_length(), 11))
     buckets = 1 << bucket_bits

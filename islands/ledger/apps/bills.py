@@ -63,7 +63,8 @@ def read_bills(
         unknown := {name for each in lists for name, _ in each} - weight_of.keys()
     ):
         warn(
-            f"{table.origin}: weights differ, but the export has none for {quoted(min(unknown))}, who never paid. It was taken as 1."
+            f"{table.origin}: weights differ, but the export has none for {quoted(min(unknown))}, who never paid. It "
+            "was taken as 1."
         )
     return share_out(
         Amounts(table, values, read_currencies(table, currency, values)), ([(name, 1)] for name in payers), lists, ""

@@ -33,8 +33,9 @@ def read_all(table: Table, others: Sequence[Table], settings: ReadSettings) -> E
         entries = balances.read(replace(table, by_program=True), settings)
         return entries._replace(places=np.minimum(entries.places, 2))
     if "deleted" in headings:
-        table = table.keep(~table.has(*columns_of(table, deleted="says which bills count"), ["1"]))
-    members = {}
+        (deleted,) = columns_of(table, deleted="says which bills count")
+        table = table.keep(~table.has(deleted, ["1"]))
+    members: dict[str, Fraction] = {}
     for other in others:
         if list(other.header[:2]) == ["name", "weight"]:
             weights = read_numbers(replace(other, by_program=True), [1])

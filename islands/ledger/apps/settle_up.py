@@ -51,7 +51,8 @@ def _lists(table: Table, names: int, amounts: int, settings: ReadSettings) -> tu
         if len(listed) != len(figures):
             raise table.refusal(
                 row,
-                f"{table.title(names)} and {table.title(amounts)} list {len(listed)} and {len(figures)} items: correct one",
+                f"{table.title(names)} and {table.title(amounts)} list {len(listed)} and {len(figures)} items: "
+                "correct one",
             )
     spread = table.take(np.repeat(np.arange(len(table)), list(map(len, texts))))
     spread = spread.with_cells(amounts, pa.array([text.strip() for row in texts for text in row], pa.string()))

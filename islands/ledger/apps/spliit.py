@@ -41,7 +41,8 @@ def read_export(document: Mapping[str, Any], origin: str) -> Entries:
         shares = ExpenseSums(0 if currency in WHOLE_COINS else 2, [currency])
         if currency and minor_digits(currency) != 2 and currency not in WHOLE_COINS:
             warn(
-                f"{origin}: amounts in {currency} were read as hundredths, as Spliit keeps any currency that it does not list."
+                f"{origin}: amounts in {currency} were read as hundredths, as Spliit keeps any currency that it does "
+                "not list."
             )
         for number, expense in enumerate(document["expenses"], 1):
             where = f"{origin}, expense {number}"

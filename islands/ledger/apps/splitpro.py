@@ -32,7 +32,8 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     friends = sorted({clean(name) for name in table.keep(~by_owner & (values.units != 0)).distinct(payer)})
     if len(friends) > 1:
         raise InputError(
-            f"{table.origin} has dealings with {quoted(friends[0])} and {quoted(friends[1])}: export one friend at a time"
+            f"{table.origin} has dealings with {quoted(friends[0])} and {quoted(friends[1])}: export one friend at a "
+            "time"
         )
     if not friends and len(table):
         warn(f"{table.origin} does not name the friend, who never paid, and is called 'Friend'.")

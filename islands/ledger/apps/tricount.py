@@ -38,7 +38,8 @@ def read_all(table: Table, others: Sequence[Table], settings: ReadSettings) -> E
         return _read_exporter(table, settings)
     if not DUMP(preview, settings):
         raise InputError(
-            f"{table.origin} is from a script that loses uneven shares and the kind of each row: ask Tricount for its own export"
+            f"{table.origin} is from a script that loses uneven shares and the kind of each row: ask Tricount for its "
+            "own export"
         )
     footers = table.matching(0, FOOTER)
     if footers[:-1].any() or any(len(other) for other in others):

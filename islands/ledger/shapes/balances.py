@@ -14,6 +14,7 @@ from islands.ledger.sides import as_one_column, side_columns
 from islands.ledger.signs import signed, without_marks
 from islands.ledger.suspects import check_no_dittos
 from islands.ledger.totals import WORDED_TOTAL, says_total
+from islands.ledger.unused import note_workings
 from islands.tables.doubts import warn
 from islands.tables.names import read_names
 from islands.tables.numbers import Numbers, combined, try_numbers
@@ -25,7 +26,18 @@ NAME = (
 )
 BALANCE = (
     *("net balance", "balance", "net", "net amount", "net position", "saldo", "solde", "profit", "profit loss", "p l"),
-    *("pnl", "result", "net result", "net profit", "win loss", "won lost", "up down", "closing balance"),
+    *(
+        "pnl",
+        "result",
+        "net result",
+        "net profit",
+        "win loss",
+        "won lost",
+        "up down",
+        "closing balance",
+        "gewinn verlust",
+        "ergebnis",
+    ),
 )
 PAID = ("paid", "paid in", "spent", "contributed", "contribution", "put in", "bezahlt", "gezahlt", "payé", "pagado")
 SHARE = ("share", "fair share", "spent", "consumed", "should pay", "should have paid", "anteil", "part", "owes", "owed")
@@ -46,7 +58,8 @@ CASH_OUT = (
     *("final chips", "chips", "final", "ending", "payout", "prize", "winnings", "auszahlung"),
 )
 OTHER_WAY = re.compile(
-    r"(?i)(\+|positive|plus)[^,;/]{0,25}\b(owes|must pay|to pay|pays)\b|(?<![\w+/])(-|negative|minus)\W[^,;/]{0,25}\b(is owed|receives|gets)\b"
+    r"(?i)(\+|positive|plus)[^,;/]{0,25}\b(owes|must pay|to pay|pays)\b"
+    r"|(?<![\w+/])(-|negative|minus)\W[^,;/]{0,25}\b(is owed|receives|gets)\b"
 )
 
 
@@ -87,7 +100,8 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     for text in (table.header[balance], *(cell for row in table.titles for cell in row)):
         if OTHER_WAY.search(text):
             warn(
-                f"{table.origin}: {quoted(text)} suggests that a positive balance owes, but it was read as owed. If so, turn the signs."
+                f"{table.origin}: {quoted(text)} suggests that a positive balance owes, but it was read as owed. If "
+                "so, turn the signs."
             )
     entries = as_balances(Amounts(table, values, currencies), name)
     if not any(re.search("date|game|session|night|week", heading(title)) for title in table.header):
@@ -127,6 +141,7 @@ def _checked(table: Table, balance: int, values: Numbers, settings: ReadSettings
     sides = side_columns(header, [(PAID, SHARE), (CASH_OUT, BUY_IN)]) or side_columns(header)[::-1]
     terms = [try_numbers(table, at, settings.decimal_mark) for at in sides]
     if not terms or terms[0] is None or terms[1] is None:
+        note_workings(table, values, settings.decimal_mark)
         return values
     difference = [(1, terms[0]), (1 if (terms[1].units <= 0).all() else -1, terms[1])]
     if (rebuys := spare(table, ("rebuy", "rebuys", "re buy", "re buys"))) is not None:

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pyarrow.compute as pc
 
 from islands.ledger.amounts import Amounts, find_currencies
 from islands.ledger.columns import column, spare
@@ -15,8 +16,11 @@ from islands.ledger.totals import WORDED_TOTAL, says_total, without_notes
 from islands.tables.numbers import Numbers, combined, read_together, try_numbers
 from islands.tables.table import Preview, Table, heading
 
-MORE_IN = re.compile(r"(\d\w* )?(re ?buys?|add ?ons?|top ?ups?|reloads?|buy ?in)( \d| amount| total)?")
-TOTAL_IN = ("total in", "total buy in", "total buy ins", "total buyin", "total invested")
+MORE_IN = re.compile(
+    r"(\d\w* )?(re ?buys?|add ?ons?|top ?ups?|reloads?|buy ?in|nachkauf|recaves?|entry( fee)?)( \d| amount| total)?"
+)
+BUST = r"(?i)^(bust(ed|o)?( out)?|felted|nil|nothing|none|zero)$"
+TOTAL_IN = ("total in", "total buy in", "total buy ins", "total buyin", "total invested", "total bought in")
 
 
 def fits(preview: Preview, settings: ReadSettings) -> bool:
@@ -52,6 +56,7 @@ def read(table: Table, settings: ReadSettings) -> Entries:
             | (table.blank(name) & (labelled | (np.arange(len(table)) == len(table) - 1)))
         )
     )
+    table = table.with_cells(out, pc.replace_substring_regex(table.columns[out].cells, BUST, "0"))
     cashed, *bought = read_together(table, [out, *ins], settings.decimal_mark)
     values = _nets(table, cashed, bought, ins)
     if (net := spare(table, BALANCE)) is not None and (

@@ -31,7 +31,8 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     table.uses[name] = "has paid, and shares"
     if (listed := spare(table, SHARERS)) is not None:
         warn(
-            f"{table.origin}: column {table.title(listed)} may say who shares, but was not used. If it does, head the names {quoted('paid by')}."
+            f"{table.origin}: column {table.title(listed)} may say who shares, but was not used. If it does, head the "
+            f"names {quoted('paid by')}."
         )
     amounts = read_expenses(table, [name], paid, settings)
     payers = read_payers(amounts.table, name)

@@ -6,10 +6,11 @@ import numpy as np
 
 from islands.ledger.amount_choice import REFERENCE
 from islands.ledger.amounts import Amounts, read_amounts, read_debts
-from islands.ledger.columns import amount_column, as_flag, column
+from islands.ledger.columns import amount_column, as_flag, column, only_amount
 from islands.ledger.entries import Entries, written
 from islands.ledger.expense_sums import ExpenseSums
 from islands.ledger.name_lists import EVERYONE
+from islands.ledger.party_columns import party_columns
 from islands.ledger.references import check_repeats
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.shape import Shape
@@ -19,49 +20,15 @@ from islands.tables.doubts import warn
 from islands.tables.names import read_names
 from islands.tables.table import Preview, Table, heading, quoted
 
-# "From" and "to" come last, since beside other parties they are dates. "Payer" is left out: it may have paid already.
-DEBTOR = (
-    *(
-        "debtor",
-        "debtor name",
-        "borrower",
-        "ower",
-        "owed by",
-        "who owes",
-        "who pays",
-        "due from",
-        "payable by",
-        "owing",
-    ),
-    *("buyer", "bill to", "billed to", "invoiced to", "charged to", "customer", "schuldner", "débiteur", "deudor"),
-    *("debitore", "debiteur", "debitor", "from"),
-)
-CREDITOR = (
-    *(
-        "creditor",
-        "creditor name",
-        "lender",
-        "owed to",
-        "owes to",
-        "to whom",
-        "due to",
-        "payable to",
-        "seller",
-        "supplier",
-    ),
-    *("vendor", "bill from", "billed by", "invoiced by", "issued by", "issuer", "gläubiger", "créancier", "acreedor"),
-    *("creditore", "crediteur", "kreditor", "receiver", "to"),
-)
-
 
 def _columns(header: Sequence[str], settings: ReadSettings) -> list[int]:
-    debtor = column(header, settings.debtor_column, DEBTOR, "debtor")
-    creditor = None if debtor is None else column(header, settings.creditor_column, CREDITOR, "creditor")
-    amount = None if creditor is None else amount_column(header, settings)
-    if creditor is not None and amount is None and not settings.amount_column:
-        amount = column(header, None, ("balance", "net"), "amount")
-        amount = next(iter(side_columns(header, SIDES[:1])), None) if amount is None else amount
-    return list(dict.fromkeys(found for found in (debtor, creditor, amount) if found is not None))
+    if not (parties := party_columns(header, settings)):
+        return []
+    amount = amount_column(header, settings)
+    if amount is None and not settings.amount_column:
+        found = [column(header, None, ("balance", "net", "stake"), "amount"), *side_columns(header, SIDES[:1])[:1]]
+        amount = next((at for at in (*found, only_amount(header)) if at is not None), None)
+    return [] if amount is None else list(dict.fromkeys([*parties, amount]))
 
 
 def fits(preview: Preview, settings: ReadSettings) -> bool:
@@ -72,7 +39,7 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     *parties, amount = _columns(table.header, settings)
     table.uses.update(zip(parties, ("owes", "is owed"), strict=True))
     if (sides := side_columns(table.header, SIDES[:1])) and amount == sides[0] and not settings.amount_column:
-        table = as_one_column(table, *sides, settings)
+        table = as_one_column(table, sides[0], sides[1], settings)
     _check_direction(table, parties, settings)
     amounts = read_debts(table, parties, amount, settings)
     check_no_dittos(amounts.table, parties)
@@ -113,8 +80,10 @@ def _check_direction(table: Table, parties: Sequence[int], settings: ReadSetting
     if numbered or {"invoice", "invoices", "invoiced", "billed", "loan", "loans", "lent", "recharges"} & set(words):
         first, second = (table.header[party] for party in parties)
         warn(
-            f"{table.origin}: {quoted(first)} was read as who owes, but an invoice or a loan comes from who is owed. If so, give "
-            f"{as_flag('debtor-column', second)} {as_flag('creditor-column', first)}; if not, confirm with {as_flag('debtor-column', first)}."
+            f"{table.origin}: {quoted(first)} was read as who owes, but an invoice or a loan comes from who is owed. "
+            "If so, give "
+            f"{as_flag('debtor-column', second)} {as_flag('creditor-column', first)}; if not, confirm with "
+            f"{as_flag('debtor-column', first)}."
         )
 
 
@@ -133,7 +102,8 @@ def _with_lists_shared(entries: Entries, amounts: Amounts) -> Entries:
     amounts.table.warn(
         shared,
         lambda row: (
-            f"{quoted(name := names[entries.debtors[row]])} was read as equal shares among {quoted(', '.join(lists[name]))}. "
+            f"{quoted(name := names[entries.debtors[row]])} was read as equal shares among "
+            f"{quoted(', '.join(lists[name]))}. "
             "If it is one party, give --format debts."
         ),
     )

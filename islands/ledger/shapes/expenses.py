@@ -29,6 +29,13 @@ PAYER = (
     "bought by",
     "spent by",
     "bezahlt von",
+    "wer hat bezahlt",
+    "purchased by",
+    "fronted by",
+    "covered by",
+    "qui a payé",
+    "quién pagó",
+    "pagato da",
     "gezahlt von",
     "payé par",
     "pagado por",
@@ -45,6 +52,12 @@ SHARERS = (
         "who for",
         "who shares",
         "involved",
+        "participantes",
+        "partecipanti",
+        "teilnehmer",
+        "pour qui",
+        "para",
+        "voor wie",
         "für",
         "für wen",
         "pour",
@@ -69,7 +82,8 @@ PAID_TO = ("paid to", "to", "payee", "recipient", "receiver")
 def _payer(header: Sequence[str], settings: ReadSettings) -> int | None:
     """A bare "payer" beside a payee is a payment, not an expense."""
     bare = settings.format or find_column(header, PAID_TO) is None
-    return column(header, None, (*PAYER, "payer") if bare else PAYER)
+    buyer = ("buyer",) if find_column(header, SHARERS[:-1]) is not None else ()
+    return column(header, None, (*PAYER, *buyer, "payer") if bare else PAYER)
 
 
 def _amount(header: Sequence[str], settings: ReadSettings) -> int | None:
@@ -143,13 +157,11 @@ def _by_lists(amounts: Amounts, payers: list[str], listed: int) -> Entries:
     single = {payer for payer in payers if not JOINT.search(payer)}
     pieces = {clean(piece) for text in table.distinct(listed) for piece in re.split("[,;|\x1f]", text)}
     # A couple is one party if it is also an item of a list, and its members never stand alone.
-    couples = {
-        payer
-        for payer in set(payers) - single
-        if not (single | pieces) & set(JOINT.split(payer))
-        or "," in payer
-        and payer in table.distinct(listed)
-        and not single & set(JOINT.split(payer))
+    couples = {payer for payer in set(payers) - single if not (single | pieces) & set(JOINT.split(payer))}
+    couples |= {
+        text
+        for text in table.distinct(listed)
+        if "," in text and text in payers and not single & set(JOINT.split(text))
     }
     paying = _joint(amounts, payers, single | couples | (pieces - set(payers)))
     lists = read_lists(table, listed, {name for weights in paying for name, _ in weights})
@@ -159,7 +171,8 @@ def _by_lists(amounts: Amounts, payers: list[str], listed: int) -> Entries:
         if len(names) < max(map(len, lists)) or len(set(map(len, lists))) == 1
     ):
         warn(
-            f"{table.origin}: column {table.title(listed)} leaves out who paid, who was taken to share too. If not, head it 'for'."
+            f"{table.origin}: column {table.title(listed)} leaves out who paid, who was taken to share too. If not, "
+            "head it 'for'."
         )
         lists = [names if payer in names else [payer, *names] for payer, names in zip(payers, lists, strict=True)]
     everyone = len({name for names in lists for name in names})
@@ -173,10 +186,11 @@ def _among_payers(amounts: Amounts, payers: list[str]) -> Entries:
     table = amounts.table
     paying = _joint(amounts, payers, (payer for payer in payers if not JOINT.search(payer)))
     everyone = sorted({name for weights in paying for name, _ in weights})
-    for column in table.unused():
-        if heading(table.header[column]) in PAID_TO and set(table.distinct(column)) & set(everyone):
+    for at in table.unused():
+        if heading(table.header[at]) in PAID_TO and set(table.distinct(at)) & set(everyone):
             raise InputError(
-                f"{table.origin} may list expenses or repayments: if {table.title(column)} says who was paid back, give "
+                f"{table.origin} may list expenses or repayments: if {table.title(at)} says who was paid back, "
+                "give "
                 "--format repayments, and otherwise add a column 'for' that says who shares"
             )
     if len(table):

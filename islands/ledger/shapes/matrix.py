@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from islands.errors import InputError
 from islands.ledger.currencies import read_currencies
 from islands.ledger.entries import Entries, written
+from islands.ledger.matrix_direction import row_is_owed
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.shape import Shape
 from islands.ledger.totals import WORDED_TOTAL, is_total, is_worded_total, says_total
@@ -17,9 +18,6 @@ from islands.tables.doubts import warn
 from islands.tables.names import check_names, clean, number_names, spelt_as
 from islands.tables.numbers import Numbers, looks_numeric, read_numbers
 from islands.tables.table import Column, Preview, Table, heading, quoted
-
-OWED_SIDE = r"creditor|lender|lent|owed to|is owed|owed\W*$|due to|receiv|seller|supplier|payee|paid by|winner|gläubiger|créancier|^\W*to\b"
-OWING_SIDE = r"debtor|borrower|owes|owed by|owing|due from|payable|buyer|customer|payer|loser|schuldner|débiteur|from"
 
 
 def fits(preview: Preview, settings: ReadSettings) -> bool:
@@ -35,71 +33,46 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     people = [at for at in range(1, len(table.header)) if _is_entity(table, at, listed)]
     if not people:
         raise InputError(f"{table.origin} has no column for an entity other than a total")
-    across_all = {clean(table.header[at]).casefold() for at in people}
-    summaries = table.has(
-        0, [name for name in table.distinct(0) if _is_summary(name) and clean(name).casefold() not in across_all]
-    )
+    headed = {clean(table.header[at]).casefold() for at in people}
+    others = [name for name in table.distinct(0) if clean(name).casefold() not in headed]
+    total_rows = list(filter(_is_summary, others))
+    total_columns = [at for at in table.unused()[1:] if at not in people and _is_summary(table.header[at])]
+    summaries, footnotes = table.has(0, total_rows), table.has(0, others) & (table.filled() == 1)
     _check_total_is_no_entity(table.keep(~summaries | says_total(table, 0, WORDED_TOTAL)), people, settings)
-    table = table.keep(~summaries)
-    table.uses.update(
-        {at: "a total" for at in table.unused()[1:] if at not in people and _is_summary(table.header[at])}
-    )
+    texts = [*(cell for row in table.titles for cell in row if cell), *table.keep(footnotes).texts(0)]
+    sums = [table.header[at] for at in total_columns], total_rows
+    turned = row_is_owed(table.origin, table.header[0], texts, *(next(iter(labels), "") for labels in sums))
+    table = table.keep(~summaries & ~footnotes)
+    table.uses.update(dict.fromkeys(total_columns, "a total") | {0: "is owed" if turned else "owes"})
+    table.uses.update(dict.fromkeys(people, "what it owes" if turned else "what it is owed"))
+    check_names(table, 0)
     down = [clean(name) for name in table.texts(0)]
     across = [clean(table.header[at]) for at in people]
     across = across if len({name.casefold() for name in across}) < len(across) else spelt_as(across, down)
-    notes = (table.filled() == 1) & ~table.blank(0) & ~np.isin(np.array(down, object), np.array(across, object))
-    table = table.keep(~notes)
-    check_names(table, 0)
-    down = [name for name, note in zip(down, notes, strict=True) if not note]
     _check_names(table, across, down, strict=not settings.format)
+    table = _without_diagonal(table, dict(zip(people, across, strict=True)), down)
+    amounts = read_numbers(table, people, settings.decimal_mark, blank_is_zero=True)
+    _check_not_netted(table, across, down, amounts)
     names, places = number_names(pa.array([*across, *down], pa.string()))
-    creditors, debtors = np.repeat(places[: len(across)], len(down)), np.tile(places[len(across) :], len(across))
-    columns = list(table.columns)
-    for at, name in zip(people, across, strict=True):  # the diagonal often holds a cross, and means nothing
+    columns, rows = np.repeat(places[: len(across)], len(down)), np.tile(places[len(across) :], len(across))
+    debtors, creditors = (columns, rows) if turned else (rows, columns)
+    entries = written(names, debtors, creditors, amounts, read_currencies(table, None, amounts))
+    return entries._replace(note="column owes row" if turned else "row owes column").read_from(table)
+
+
+def _without_diagonal(table: Table, across: dict[int, str], down: list[str]) -> Table:
+    """It often holds a cross, and means nothing."""
+    for at, name in across.items():
         own = np.array([other == name for other in down], np.bool_)
         table.warn(
             own & table.matching(at, "[1-9]"), lambda row: f"{quoted(down[row])} owes itself here, which was left out."
         )
-        columns[at] = Column(pc.if_else(own, "", columns[at].cells), columns[at].typed)
-    table = replace(table, columns=columns)
-    amounts = read_numbers(table, people, settings.decimal_mark, blank_is_zero=True)
-    _check_not_netted(table, across, down, amounts)
-    turned = _row_is_owed(table)
-    table.uses.update(
-        {0: "is owed" if turned else "owes"} | dict.fromkeys(people, "what it owes" if turned else "what it is owed")
-    )
-    parties = (creditors, debtors) if turned else (debtors, creditors)
-    entries = written(names, *parties, amounts, read_currencies(table, None, amounts))
-    return entries._replace(note="column owes row" if turned else "row owes column").read_from(table)
+        table = table.with_cells(at, pc.if_else(own, "", table.columns[at].cells))
+    return table
 
 
 def _is_summary(title: str) -> bool:
     return is_worded_total(title) or bool(re.fullmatch(r"(net|balance|saldo|check)( \w+)*", heading(title)))
-
-
-def _row_is_owed(table: Table) -> bool:
-    """The corner may name the rows and then the columns, and a title may say which owes."""
-    said = set()
-    for text in (table.header[0], *(cell for row in table.titles for cell in row)):
-        text = text.casefold()
-        if re.search(
-            r"col\w*\W+(\w+\W+)?(owes?|pays?)\b.*\brow|\brows?\W+(\w+\W+)?(is owed|are owed|lent|creditor)|col\w*\W+(\w+\W+)?debtor",
-            text,
-        ):
-            said.add(True)
-        elif re.search(r"\brows?\W+(\w+\W+)?(owes?|pays?|debtor)", text):
-            said.add(False)
-    corner = table.header[0].casefold()
-    sides = sorted(
-        (match.start(), owed)
-        for pattern, owed in ((OWED_SIDE, True), (OWING_SIDE, False))
-        if (match := re.search(pattern, corner))
-    )
-    if sides and not said:
-        said.add(sides[0][1] != bool(re.match(r"[^↓]*(→|across)", corner) and re.search("↓|down", corner)))
-    if len(said) > 1:
-        raise InputError(f"{table.origin} says both that rows owe columns and the reverse: correct its titles")
-    return said == {True}
 
 
 def _check_not_netted(table: Table, across: list[str], down: list[str], amounts: Numbers) -> None:
@@ -112,8 +85,9 @@ def _check_not_netted(table: Table, across: list[str], down: list[str], amounts:
         first, second = (quoted(both[at]) for at in np.argwhere(grid != 0)[0])
         if (grid == -grid.T).all():
             raise InputError(
-                f"{table.origin} has the debt between {first} and {second} on both sides of its diagonal, with opposite "
-                "signs, like all others, so each would count twice: keep only the cells in which the row owes the column"
+                f"{table.origin} has the debt between {first} and {second} on both sides of its diagonal, with "
+                "opposite signs, like all others, so each would count twice: keep only the cells in which the row "
+                "owes the column"
             )
         warn(
             f"{table.origin}: {first} and {second} owe each other the same, like all other pairs, so all of it cancels."

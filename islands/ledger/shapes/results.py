@@ -1,8 +1,14 @@
-"""A column for each person, with what each row gains or costs them. Every row sums to zero."""
+"""A column for each person, with what each row gains or costs them. Every row sums to zero.
+
+Or the same turned round, with a row for each person.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from islands.errors import InputError
 from islands.ledger.amounts import find_currencies
@@ -11,18 +17,54 @@ from islands.ledger.currencies import read_currencies
 from islands.ledger.entries import Currencies, Entries
 from islands.ledger.expense_sums import ExpenseSums
 from islands.ledger.settings import ReadSettings
+from islands.ledger.shapes.balances import name_column
 from islands.ledger.shapes.shape import Shape
 from islands.ledger.share_columns import person_columns, person_of
 from islands.ledger.totals import WORDED_TOTAL, says_total, without_notes
+from islands.ledger.unused import DETAILS
 from islands.tables.cells import named_rows
 from islands.tables.numbers import Numbers, as_text, looks_numeric, read_numbers
-from islands.tables.table import Preview, Table, heading, quoted
+from islands.tables.table import MAX_COLUMNS, Column, Preview, Table, heading, quoted
 
-SUMMARY = WORDED_TOTAL + "|^(net|balance|overall|season|running total):?$"
+ABSENT = r"(?i)^(n/?a|dnp|absent|away|sat out)$"
+SUMMARY = WORDED_TOTAL + "|^(net|balance|overall|season|running total|ytd):?$"
 
 
 def _people(table: Table) -> list[int]:
     return [column for column in person_columns(table, ()) if heading(table.header[column]) not in AMOUNT]
+
+
+def _upright(table: Table, settings: ReadSettings) -> Table:
+    """With a column for each person, and nothing where one was absent."""
+    name = name_column(table.header, settings)
+    if name is not None and len(table) < MAX_COLUMNS and len(table.header) > name + 2:
+        table = _transposed(table, name)
+    for at, column in enumerate(table.columns):
+        table = table.with_cells(at, pc.replace_substring_regex(column.cells, ABSENT, ""))
+    return table
+
+
+def _transposed(table: Table, name: int) -> Table:
+    """Without a column such as a rank before the names."""
+    games = [
+        at
+        for at in range(len(table.header))
+        if at > name or (at < name and not DETAILS.fullmatch(heading(table.header[at])))
+    ]
+    cells = np.array([table.texts(at) for at in games], object)
+    typed = np.array(
+        [np.zeros(len(table), np.bool_) if (mask := table.columns[at].typed) is None else mask for at in games]
+    )
+    columns = [Column(pa.array(cells[:, row], pa.string()), typed[:, row]) for row in range(len(table))]
+    titles = Column(pa.array([table.header[at] for at in games], pa.string()))
+    return replace(
+        table,
+        header=["game", *table.texts(name)],
+        columns=[titles, *columns],
+        rows=np.array(games),
+        locate=lambda at: f"column {table.title(at)}",
+        uses={},
+    )
 
 
 def fits(preview: Preview, settings: ReadSettings) -> bool:
@@ -32,6 +74,7 @@ def fits(preview: Preview, settings: ReadSettings) -> bool:
     ):
         return False
     table = named_rows(preview.header, preview.rows, "").table(0)
+    table = _upright(table, settings)
     if len(people := _people(table)) < 2:
         return False
     try:
@@ -39,9 +82,8 @@ def fits(preview: Preview, settings: ReadSettings) -> bool:
     except InputError:
         return bool(settings.format)
     rows = units.reshape(len(people), -1).T
-    return bool(settings.format) or 2 * np.count_nonzero(rows.any(axis=1) & (rows.sum(axis=1) == 0)) > np.count_nonzero(
-        rows.any(axis=1)
-    )
+    filled = rows.any(axis=1)
+    return bool(settings.format or 2 * np.count_nonzero(filled & (rows.sum(axis=1) == 0)) > np.count_nonzero(filled))
 
 
 def _rows_of_figures(table: Table, people: Sequence[int]) -> Table:
@@ -49,6 +91,7 @@ def _rows_of_figures(table: Table, people: Sequence[int]) -> Table:
 
 
 def read(table: Table, settings: ReadSettings) -> Entries:
+    table = _upright(table, settings)
     currency, people = find_currencies(table, settings), _people(table)
     names = [person_of(table.header[person]) for person in people]
     if len(set(names)) < max(2, len(names)):
