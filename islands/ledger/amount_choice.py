@@ -6,9 +6,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from islands.ledger.columns import AMOUNT, DUE, as_flag, spare, unit_of
+from islands.ledger.currencies import DOLLARS
 from islands.ledger.settings import ReadSettings
 from islands.tables.numbers import Numbers, combined, try_numbers
 from islands.tables.table import Table, heading, quoted
+from islands_core.arrays import Array
 
 PAID = (
     *("amount paid", "paid", "paid amount", "paid so far", "paid to date", "already paid", "payments", "payment"),
@@ -26,7 +28,8 @@ ORIGINAL = re.compile(r"(invoiced?|original|billed|orig)( amount| value| amt)?|a
 NET = re.compile(r"net( amount)?|netto|sub ?total|(total|amount|montant) (excl?|ht)\b.*")
 LINE = ("line amount", "line total", "item amount", "item total")
 REFERENCE = re.compile(
-    r"(invoice|inv|document|doc|voucher|bill)( ?(no|nr|num|number|id|ref|reference))?|ref(erence)?( no| number)?"
+    r"(invoice|inv|document|doc|voucher|bill)( ?(no|nr|num|number|id|ref|reference))?|(ic )?ref(erence)?( no| number)?"
+    r"|number"
     r"|rechnung(snummer|snr)?|beleg(nummer|nr)?|facture|id"
 )
 
@@ -50,7 +53,9 @@ def has_due(table: Table, amount: int, settings: ReadSettings) -> bool:
 
 def _money(table: Table, column: int, settings: ReadSettings) -> Numbers | None:
     """None also for a column of ones and zeros, which says yes and no, and for an empty one."""
-    return None if set(table.distinct(column)[:3]) <= {"0", "1"} else try_numbers(table, column, settings.decimal_mark)
+    values, title = set(table.distinct(column)[:3]), heading(table.header[column])
+    all_settled = values == {"0"} and title in DUE
+    return None if values <= {"0", "1"} and not all_settled else try_numbers(table, column, settings.decimal_mark)
 
 
 def _equal(first: Numbers, *others: tuple[int, Numbers]) -> np.ndarray:
@@ -81,6 +86,8 @@ def with_extras(table: Table, amount: int, values: Numbers, settings: ReadSettin
 
 def debt(table: Table, amount: int, values: Numbers, parties: Sequence[int], settings: ReadSettings) -> Numbers:
     """What each row still owes."""
+    if (line := spare(table, LINE)) is not None and _money(table, line, settings) is not None:
+        return _by_lines(table, amount, values, line, parties, settings)
     if settings.amount_column or heading(table.header[amount]) in DUE:
         for column in table.unused():
             title = heading(table.header[column])
@@ -89,8 +96,6 @@ def debt(table: Table, amount: int, values: Numbers, parties: Sequence[int], set
             ) is not None:
                 table.uses[column] = f"gives way to {table.title(amount)}"
         return values
-    if (line := spare(table, LINE)) is not None and (lines := _money(table, line, settings)) is not None:
-        return _by_lines(table, amount, values, line, lines, parties, settings)
     paid_at, due_at = spare(table, PAID), spare(table, (*DUE, "balance"))
     paid, due = (None if at is None else _money(table, at, settings) for at in (paid_at, due_at))
     if paid is not None and paid_at is not None:
@@ -110,6 +115,8 @@ def debt(table: Table, amount: int, values: Numbers, parties: Sequence[int], set
         raise table.refusal(
             unfilled.argmax(), f"column {table.title(due_at)} is empty: fill in what is still due, or 0"
         )
+    opposed = np.sign(due.units) * np.sign(values.units) < 0
+    table.warn(opposed, lambda _: f"{table.title(due_at)} was used, but {table.title(amount)} has the other sign.")
     if paid is not None:
         if (wrong := ~_equal(due, (1, values)) & ~table.blank(due_at)).any():
             table.warn(wrong, lambda row: f"{table.title(due_at)} was used, but is not the amount less what was paid.")
@@ -120,32 +127,38 @@ def debt(table: Table, amount: int, values: Numbers, parties: Sequence[int], set
 
 
 def _by_lines(
-    table: Table,
-    amount: int,
-    values: Numbers,
-    line: int,
-    lines: Numbers,
-    parties: Sequence[int],
-    settings: ReadSettings,
+    table: Table, amount: int, values: Numbers, line: int, parties: Sequence[int], settings: ReadSettings
 ) -> Numbers:
-    """An export may have a row for each line of an invoice, and repeat the invoice's own figures on each."""
-    reference = reference_column(table)
-    if reference is None:
+    """An export may have a row for each line of an invoice, and repeat the invoice's own figures on each.
+
+    Of the columns that may tell invoices apart, the one that joins most rows with equal figures does.
+    """
+    rows = np.arange(len(table))
+    leaders = {column: _first_rows(table, [column, *parties]) for column in reference_columns(table)}
+    fitting = [column for column, leader in leaders.items() if (values.units == values.units[leader]).all()]
+    if not fitting:
         raise undecided(table, amount, line, 0)
+    numbered = [column for column in fitting if heading(table.header[column]).startswith(("inv", "bill", "rechn"))]
+    reference = max(numbered or fitting, key=lambda column: int(np.count_nonzero(leaders[column] != rows)))
     table.uses[line], table.uses[reference] = "a line of an invoice, whose total counts once", "tells invoices apart"
-    keys = zip(*(table.texts(column) for column in (reference, *parties)), strict=True)
-    first: dict[tuple[str, ...], int] = {}
-    leader = np.array([first.setdefault(key if key[0] else (str(row),), row) for row, key in enumerate(keys)], np.int64)
-    if (differing := values.units != values.units[leader]).any():
-        raise undecided(table, amount, line, int(differing.argmax()))
-    owed = debt(table, amount, values, parties, settings)
+    owed, first = debt(table, amount, values, parties, settings), leaders[reference] == rows
+    if first.all():
+        again = _first_rows(table, [amount, *parties]) == rows - 1
+        table.warn(again, lambda _: f"{table.title(amount)} is that of the row above, and was counted again.")
     table.notes.append(f"each invoice counts once, whatever its lines in {table.title(line)}")
-    return owed._replace(units=owed.units * (leader == np.arange(len(table))))
+    return owed._replace(units=owed.units * first)
 
 
-def reference_column(table: Table) -> int | None:
+def _first_rows(table: Table, columns: Sequence[int]) -> Array:
+    """For each row, the first with the same cells in these columns. An empty first cell is like no other."""
+    keys, first = zip(*map(table.texts, columns), strict=True), dict[tuple[str, ...], int]()
+    return np.array([first.setdefault(key, row) if key[0] else row for row, key in enumerate(keys)], np.int64)
+
+
+def reference_columns(table: Table) -> list[int]:
+    """A bare ID comes last, since it may only count rows."""
     found = [column for column, title in enumerate(table.header) if REFERENCE.fullmatch(heading(title))]
-    return max(found, key=lambda column: heading(table.header[column]) != "id", default=None)
+    return sorted(found, key=lambda column: heading(table.header[column]) == "id")
 
 
 def undecided(table: Table, amount: int, other: int, row: int) -> Exception:
@@ -160,11 +173,9 @@ def undecided(table: Table, amount: int, other: int, row: int) -> Exception:
 def converted_into(table: Table, amount: int, currency: int | None, settings: ReadSettings) -> str:
     """The currency that their header names, if the column of currencies names others."""
     unit = unit_of(table.header[amount])
-    if (
-        currency is None
-        or not unit
-        or not (others := [code for code in table.distinct(currency) if code.upper() != unit and code.isalpha()])
-    ):
+    codes = [] if currency is None or not unit else [code for code in table.distinct(currency) if code.isalpha()]
+    others = [code for code in codes if code.upper() != unit]
+    if currency is None or not others or (unit == "$" and len(codes) == 1 and DOLLARS.fullmatch(codes[0].upper())):
         return ""
     originals = [at for at in table.unused() if {"amount", "value", "betrag"} & set(heading(table.header[at]).split())]
     if not originals and not settings.amount_column and not settings.currency_column:

@@ -9,12 +9,12 @@ import pyarrow.compute as pc
 
 from islands.errors import InputError
 from islands.ledger import amount_choice
-from islands.ledger.columns import AMOUNT, as_flag, currency_column
+from islands.ledger.columns import AMOUNT, as_flag, currency_column, spare
 from islands.ledger.currencies import read_currencies, unread_currencies
 from islands.ledger.entries import Currencies
-from islands.ledger.filters import Counting, open_rows
 from islands.ledger.settings import ReadSettings
 from islands.ledger.signs import signed, turned, without_marks
+from islands.ledger.statuses import Counting, open_rows
 from islands.ledger.totals import labelled_totals, total_rows, without_notes
 from islands.ledger.unused import note_workings
 from islands.tables.doubts import warn
@@ -26,6 +26,9 @@ SCALED = re.compile(
     r"(?i)\b(000s?|thousands?|millions?|cents|pence|paise|lakhs?|crores?|[kmt](eur|usd|gbp|chf)|tsd|mio)\b|\b[km][€$£]"
     r"|[€$£] ?[km]\b"
 )
+EACH = re.compile(r"(?i)\b(each|pp|per (person|head|unit|night|item))\b")
+QUANTITY = ("qty", "quantity", "units", "count", "hours", "menge", "anzahl")
+IN_ONE, IN_OWN = re.compile("convert|equiv|base|home|group|reporting"), re.compile("original|local|foreign")
 CONVERTED = re.compile(r"convert|equiv|\b(local|base|home|group|reporting|original|foreign|functional)\b")
 
 
@@ -49,6 +52,14 @@ def read_debts(table: Table, parties: Sequence[int], amount: int, settings: Read
 def read_expenses(table: Table, parties: Sequence[int], amount: int, settings: ReadSettings) -> Amounts:
     """What was spent. Income is negative."""
     return _adjusted(table, parties, amount, settings, expenses=True)
+
+
+def read_repayments(table: Table, parties: Sequence[int], amount: int, settings: ReadSettings) -> Amounts:
+    """Those that have been made."""
+    table, values, currency = _entries(table, parties, amount, settings)
+    made = open_rows(table, Counting(paid_is_settled=True, counts_once_paid=True))
+    values = signed(made, values.take(np.isin(table.rows, made.rows)), settings, expenses=True)
+    return Amounts(made, values, read_currencies(made, currency, values))
 
 
 def _adjusted(table: Table, parties: Sequence[int], amount: int, settings: ReadSettings, expenses: bool) -> Amounts:
@@ -78,6 +89,7 @@ def _entries(
     table.uses[amount] = "the amount"
     currency = find_currencies(table, settings)
     _check_no_spill(table, amount)
+    _check_is_whole(table, amount, settings)
     for text in (table.header[amount], *(cell for row in table.titles for cell in row)):
         if scale := SCALED.search(text):
             warn(
@@ -130,21 +142,35 @@ def _check_no_rival(table: Table, amount: int, values: Numbers, currencies: Curr
             differing = (np.abs(values.scaled(decimals)) != np.abs(other.scaled(decimals))) & ~table.blank(column)
             if differing.any() and not settings.amount_column and title not in ("price", "cost", "value"):
                 error = amount_choice.undecided(table, amount, column, int(differing.argmax()))
-                raise InputError(
-                    f"{error}{', the second with --currency-column none if it is in one currency' * bool(converted)}"
-                )
+                advice = ". With a column that is all in one currency, add --currency-column none"
+                raise InputError(f"{error}{advice * bool(converted)}")
             if settings.amount_column or not differing.any():
                 table.uses[column] = f"gives way to {table.title(amount)}"
     if (
         settings.amount_column
         and len(currencies.names) > 1
         and not settings.currency_column
-        and re.search("convert|equiv|base|home|group|reporting", heading(table.header[amount]))
+        and (
+            IN_ONE.search(heading(table.header[amount]))
+            or any(IN_OWN.search(heading(title)) for at, title in enumerate(table.header) if at != amount)
+        )
     ):
         warn(
             f"{table.origin}: {table.title(amount)} may be in one currency, but was settled in several. If so, give "
             f"{as_flag('currency-column', 'none')}."
         )
+
+
+def _check_is_whole(table: Table, amount: int, settings: ReadSettings) -> None:
+    """A price for each unit or person is not the amount."""
+    title, quantity = table.header[amount], spare(table, QUANTITY)
+    several = quantity is not None and set(table.distinct(quantity)) - {"1"}
+    if EACH.search(title) or (several and heading(title) in ("price", "rate") and not settings.amount_column):
+        warn(
+            f"{table.origin}: {table.title(amount)} was read as each row's whole amount. If it is not, multiply it out."
+        )
+    if settings.currency_column == "none" and IN_OWN.search(heading(title)):
+        warn(f"{table.origin}: {table.title(amount)} may be in several currencies, but was read as one.")
 
 
 def _check_no_spill(table: Table, amount: int) -> None:

@@ -45,7 +45,7 @@ CURRENCY = (
 FILLERS = {"the", "in", "of", "name", "company", "entity", "party", "firm", "department", "dept", "total", "invoice"}
 FILLERS |= {"original", "bill", "expense", "transaction", "document", "euro", "euros", "dollars", "pounds", "amount"}
 FILLERS |= {code.lower() for code in MINOR_DIGITS} - {"all", "top", "try", "cup", "bob", "pen", "mad", "gel", "sos"}
-UNITS = {"€": "EUR", "£": "GBP", "euro": "EUR", "euros": "EUR"}
+UNITS = {"$": "$", "€": "EUR", "£": "GBP", "euro": "EUR", "euros": "EUR"}
 
 
 def column(header: Sequence[str], given: str | None, usual: Sequence[str], flag: str = "") -> int | None:
@@ -89,7 +89,7 @@ def amount_column(header: Sequence[str], settings: ReadSettings, usual: Sequence
         units = [
             at
             for at, cell in enumerate(header)
-            if cell in ("$", *UNITS, *MINOR_DIGITS) and cell.lower() in {"$", *UNITS, *FILLERS}
+            if cell in (*UNITS, *MINOR_DIGITS) and cell.lower() in {*UNITS, *FILLERS}
         ]
         return units[0] if len(units) == 1 else None
     return found
@@ -115,7 +115,8 @@ def currency_column(table: Table, settings: ReadSettings) -> int | None:
 
 def unit_of(title: str) -> str:
     """The currency that a header names, as in `Amount (USD)`."""
-    words = re.findall(r"[€£]|[^\W\d_]+", title)[1:]
+    words = re.findall(r"[€£$]|[^\W\d_]+", title)
+    words = words if len(words) > 1 else []
     return next(
         (
             UNITS.get(word, word.upper())

@@ -9,9 +9,11 @@ from islands.tables.table import quoted
 
 OWED = (
     r"creditor|lender|lent|owed to|is owed|are owed|owed\W*$|due to|receiv|seller|supplier|payee|paid by|winner"
-    r"|gläubiger|créancier|forderung|^\W*to\b"
+    r"|gläubiger|créancier|acreedor|provider|forderung|^\W*to\b"
 )
-OWING = r"debtor|borrower|owes?\b|pays?\b|owed by|owing|due from|payable|buyer|customer|payer|loser|schuld|débiteur"
+OWING = (
+    r"debtor|borrower|owes?\b|pays?\b|owed by|owing|due from|payable|buyer|customer|payer|loser|schuld|débiteur|deudor"
+)
 ROWS, COLUMNS = r"\b(rows?|left|down|zeilen?|lignes?)\b", r"\b(col(umn)?s?|top|across|spalten?|colonnes?)\b"
 OF_DIRECTION = rf"{ROWS}|{COLUMNS}|receiv|\b(lent|loans?|owed|invoiced|billed|sales|charged|paid)\b"
 
@@ -28,13 +30,19 @@ def row_is_owed(origin: str, corner: str, texts: Sequence[str], row_total: str, 
             said.add(owed == of_rows)
     if len(said) > 1:
         raise InputError(f"{origin} says both that rows owe columns and the reverse: correct its titles")
-    unclear = [text for text in texts if re.search(OF_DIRECTION, text.casefold())]
+    unclear = [text for text in texts if re.search(OF_DIRECTION, text.casefold()) or _is_label(text.casefold())]
+    unclear += [corner] * bool(re.search(r"[\\/→↓]", corner))
     if unclear and not said:
         warn(
             f"{origin}: each row was read as owing the columns, which {quoted(unclear[0])} may contradict. "
             "Say which in the corner, as 'Debtor / Creditor' or 'Creditor / Debtor'."
         )
     return said == {True}
+
+
+def _is_label(text: str) -> bool:
+    """As "Debtors" is, which may stand over the columns or beside the rows."""
+    return len(text.split()) < 3 and _first_side(text) is not None
 
 
 def _first_side(text: str, owing: str = OWING) -> bool | None:
@@ -59,6 +67,6 @@ def _by_sentence(text: str) -> bool | None:
 
 def _by_corner(corner: str) -> bool | None:
     """It names the rows and then the columns, unless arrows say otherwise."""
-    owed = _first_side(corner, OWING + "|from")
-    columns_first = bool(re.match(r"[^↓]*→", corner) and "↓" in corner)
+    owed = _first_side(corner, OWING + "|from" * (not re.search("invoice|bill|loan|sales|charge", corner)))
+    columns_first = bool(re.match(r"[^↓/\\]*→(.*↓|\W*$)", corner))
     return None if owed is None else owed != columns_first

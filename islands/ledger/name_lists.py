@@ -11,17 +11,31 @@ from islands.ledger.suspects import JOINT, parts_of
 from islands.tables.cells import ITEM_END, NESTED
 from islands.tables.doubts import warn
 from islands.tables.names import clean
-from islands.tables.table import Table, quoted
+from islands.tables.table import Table, heading, quoted
 
 Weights = list[tuple[str, int]]
 
-EVERYONE = ("all", "everyone", "everybody", "*", "alle", "tous", "todos", "all of us", "equal", "equally")
+EVERYONE: tuple[str, ...] = (
+    "all",
+    "everyone",
+    "everybody",
+    "*",
+    "alle",
+    "tous",
+    "todos",
+    "all of us",
+    "equal",
+    "equally",
+)
+EVERYONE += ("whole group", "whole house", "tutti", "iedereen", "tout le monde")
 ALL_BUT = re.compile(
-    r"(?i)(?:(?:all|everyone|everybody|alle)\s*\(?(?:but|except(?: for)?|without|minus|excl\.?|excluding|apart from"
-    r"|not|außer|-|–)|not\b)\s*(.+?)\)?"
+    r"(?i)(?:(?:all|everyone|everybody|alle|tous|todos)\s*\(?(?:but|except(?: for)?|without|minus|excl\.?|excluding"
+    r"|apart from"
+    r"|not|außer|ohne|sauf|menos|-|–)|not\b)\s*(.+?)\)?"
 )
 UNCLEAR = re.compile(
-    r"(?i)(both|us|me|half|split|shared|house|group|rest|others|the \w+)$|(all|everyone|everybody)\W|#N/A|#\w+!"
+    r"(?i)(both|us|me|(my)?self|half|split|shared|house|group|rest|others|the \w+)$|(all|everyone|everybody)\W|#N/A"
+    r"|#\w+!"
     rf"|{NESTED}|.*\d ?[%x]$|.*[ (][x×] ?\d|.*\(.*\)$|.*\bonly\b|\d+ ?/ ?\d+$"
 )
 WITH_AMOUNT = re.compile(r"(.+?)[\s:=(]+[€$£]?(\d+(?:\.\d+)?)\)?")
@@ -31,7 +45,11 @@ def read_lists(table: Table, column: int, payers: Collection[str]) -> list[list[
     """The names in each cell. "Everyone" is all who are named anywhere in the file."""
     texts = table.texts(column)
     everyone = {text for text in set(texts) if clean(text).casefold() in EVERYONE and text not in payers}
-    excepting = {text: match[1] for text in set(texts) if text not in payers and (match := ALL_BUT.fullmatch(text))}
+    excepting = {
+        text: match[1].replace(" or ", ", ")
+        for text in set(texts)
+        if text not in payers and (match := ALL_BUT.fullmatch(text))
+    }
     split = {text: _split(excepting.get(text, text), payers) for text in set(texts) - everyone}
     known = {*payers, *(name for names in split.values() for name in names)}
     for text, names in split.items():
@@ -46,11 +64,14 @@ def read_lists(table: Table, column: int, payers: Collection[str]) -> list[list[
             )
         if len(set(names)) < len(names):
             raise table.refusal(row, f"{quoted(text)} names someone twice: name each once")
-    if sharers and not everyone and not excepting and sharers.isdisjoint(payers):
+    described = heading(table.header[column]) == "for" and all(len(names) < 2 for names in split.values())
+    if not everyone and not excepting and (unknown := sharers - set(payers)) and (described or unknown == sharers):
         warn(
-            f"{table.origin}: column {table.title(column)} was read as who owes, such as {quoted(min(sharers))}, but "
-            "none of them ever pays."
+            f"{table.origin}: column {table.title(column)} was read as who owes, but {quoted(min(unknown))} never pays."
         )
+    for name in sorted(sharers - set(payers)):
+        if JOINT.search(name) or (" " in name and any(word in payers for word in name.split())):
+            warn(f"{table.origin}: {quoted(name)} in column {table.title(column)} was read as one party.")
     all_names = sorted({*payers, *sharers})
     split |= {text: [name for name in all_names if name not in split[text]] for text in excepting}
     if everyone or excepting:
@@ -111,8 +132,8 @@ def rejoined(pieces: list[str], known: Collection[str], separator: str = ", ") -
 
 
 def _parts(name: str, known: Collection[str]) -> list[str]:
-    """`A and B` or `A/B` is two names if one of them also stands alone, and `A B` if both do. `Smith & Co` is one."""
+    """`A and B` or `A/B` is two names if one of them also stands alone, and `A B C` if two do. `Smith & Co` is one."""
     parts = re.split(r" and | und | ?[&+/] ?", name)
     if all(parts) and len(parts) > 1 and any(part in known for part in parts) and not parts[-1].isdecimal():
         return parts
-    return name.split() if all(part in known for part in name.split()) else [name]
+    return name.split() if sum(part in known for part in name.split()) > 1 else [name]

@@ -19,6 +19,7 @@ from islands.tables.table import heading, quoted
 MADE = re.compile(
     r"(?i)repayments?|paid back|(payments?|transfers?) (already |so far|made|received)|already (paid|settled)"
 )
+PLANNED = re.compile(r"(?i)suggest|propos|planned|needed|required|still|\bto (be made|make|do)\b")
 MOST_CHECKED = 100_000  # entries
 ROUNDING = Fraction(3, 100)
 
@@ -58,7 +59,7 @@ def _holds_repayments(section: Section[Shape], settings: ReadSettings) -> bool:
     """Its header or its title must say that the money was paid. "From" and "to" alone may be a plan."""
     titles = " ".join(cell for row in section.grid.head[: section.start] for cell in row)
     said = {"paid by", "paid to"} <= set(map(heading, section.header)) or MADE.search(titles)
-    return bool(said and repayments.columns(section.header, settings))
+    return bool(said and not PLANNED.search(titles) and repayments.columns(section.header, settings))
 
 
 def _agrees(section: Section[Shape], entries: Entries, settings: ReadSettings) -> bool:

@@ -2,23 +2,25 @@
 
 import numpy as np
 
-from islands.ledger.amount_choice import reference_column
+from islands.ledger.amount_choice import reference_columns
 from islands.tables.doubts import warn
 from islands.tables.table import Table, quoted
 from islands_core.arrays import Array
 
 
 def check_repeats(table: Table, debtors: Array, creditors: Array, units: Array) -> None:
-    column = reference_column(table)
-    if column is None:
-        if len(units) > 3 and 2 * np.count_nonzero(units < 0) == len(units):
-            rows = sorted(zip(debtors.tolist(), creditors.tolist(), units.tolist(), strict=True))
-            if rows == sorted((creditor, debtor, -amount) for debtor, creditor, amount in rows):
-                warn(
-                    f"{table.origin}: each debt is there again with its parties swapped and its sign turned, so it "
-                    "counts twice. If both sides have booked it, keep one."
-                )
-        return
+    for column in reference_columns(table):
+        _check_references(table, column, debtors, creditors, units)
+    if len(units) > 3 and 2 * np.count_nonzero(units < 0) == len(units):
+        rows = sorted(zip(debtors.tolist(), creditors.tolist(), units.tolist(), strict=True))
+        if rows == sorted((creditor, debtor, -amount) for debtor, creditor, amount in rows):
+            warn(
+                f"{table.origin}: each debt is there again with its parties swapped and its sign turned, so it "
+                "counts twice. If both sides have booked it, keep one."
+            )
+
+
+def _check_references(table: Table, column: int, debtors: Array, creditors: Array, units: Array) -> None:
     encoded = table.columns[column].cells.dictionary_encode()
     codes = encoded.indices.to_numpy()
     repeated = np.flatnonzero(

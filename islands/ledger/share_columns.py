@@ -14,6 +14,7 @@ from islands.ledger.name_lists import Weights
 from islands.ledger.settings import ReadSettings
 from islands.ledger.totals import is_worded_total
 from islands.ledger.unused import DETAILS, PEOPLE, REMARKS
+from islands.tables.doubts import warn
 from islands.tables.names import clean
 from islands.tables.numbers import Numbers, as_text, looks_numeric, read_numbers
 from islands.tables.table import Column, Table, heading, quoted
@@ -21,7 +22,9 @@ from islands_core.arrays import Array
 
 # Headings of columns that may hold numbers or ticks, but are not people.
 NOT_PEOPLE = re.compile(
-    r"shares|rate|price|cost|discount|nights|paid|settled|reimbursed|approved|done|status|type|currency|balance|net"
+    r"shares?|sharers|sharing|participants|heads?( ?count)?|persons|anzahl|personen|(individual|equal) share"
+    r"|receipts? .*|rate|price|cost|discount|nights|paid|settled|reimbursed|approved|done|status|type|currency|balance"
+    r"|net"
     r"|check"
     r"|split|ways|diff(erence)?|fx|recurring|shared|cash|card"
     r"|.* (rate|amount|total|each|person|head|people|ways|balance)"
@@ -34,6 +37,7 @@ AFTER = (
 )
 SPOILT = re.compile(r"#[A-Z]|\d+/\d+$|[^\x00-\x7f]$")  # meant as a weight, so its column must not be passed over
 YES, NO = r"(?i)^(x|y|yes|true|ja|oui|✓|✔|✔️|✅|☑)$", r"(?i)^(n|no|false|nein|non|n/a|✗|✘|❌|☐)$"
+NAME_LIKE = ("miles", "day", "po", "km")
 MOST_WEIGHT = 31  # a larger whole number is likelier to be money than nights or heads
 
 
@@ -67,6 +71,8 @@ def person_columns(table: Table, payers: Collection[str]) -> list[int]:
 def names_of(table: Table, people: Sequence[int], payers: Collection[str]) -> list[str]:
     """Without a word that all the headers begin or end with, if that leaves a payer's name."""
     names = [person_of(table.header[person], payers) for person in people]
+    if paying := [person for person in people if re.search(r" (paid|spent)$", heading(table.header[person]))]:
+        warn(f"{table.origin}: column {table.title(paying[0])} was read as a share, not as what someone paid.")
     for pattern in (r"^\S+ ", r" \S+$") if len(names) > 1 and set(payers).isdisjoint(names) else ():
         shared = {match and match[0] for match in (re.search(pattern, name) for name in names)}
         if len(shared) == 1 and None not in shared and set(payers) & {re.sub(pattern, "", name) for name in names}:
@@ -98,28 +104,78 @@ def as_weights(table: Table, names: Sequence[str], cells: Array, amounts: Number
 def check_sums(table: Table, people: Sequence[int], numbers: Numbers, cells: Array, amounts: Numbers) -> None:
     """Shares in money must add up to the amount, and percentages to 100. Either may be rounded."""
     decimals, one = max(numbers.decimals, amounts.decimals), 10**numbers.decimals
-    sums, wanted = np.abs(cells.astype(object).sum(axis=1)), np.abs(amounts.scaled(decimals))
-    scaled, count = sums * 10 ** (decimals - numbers.decimals), np.count_nonzero(cells, axis=1)
-    as_money = 100 * np.abs(scaled - wanted) <= count * 10**decimals
-    as_percent = (np.abs(sums - 100 * one) <= count * one // 3) | (100 * np.abs(sums - one) <= count * one)
-    ticks = np.column_stack([table.matching(person, YES) for person in people])
-    plain = ((cells == 0) | (cells == one)).all(axis=1)
+    sums, count = np.abs(cells.astype(object).sum(axis=1)), np.count_nonzero(cells, axis=1)
+
+    def written(pattern: str) -> Array:
+        return np.logical_or.reduce([table.matching(person, pattern) for person in people])
+
+    missing = sums * 10 ** (decimals - numbers.decimals) - np.abs(amounts.scaled(decimals))
+    as_money, as_fractions = 100 * np.abs(missing) <= count * 10**decimals, 100 * np.abs(sums - one) <= count * one
+    plain, few = ((cells == 0) | (cells == one)).all(axis=1), (np.abs(cells) <= 4 * one).all(axis=1)
+    table.warn(written(YES) & ~few, lambda _: "this row has both ticks and figures. A tick was read as a weight of 1.")
+    telling, hundred = ~plain & (sums != 0), np.abs(sums - 100 * one) <= count * one // 3
+    percent = written("%") | any("%" in table.header[person] for person in people)
+    priced, in_cents = written(r"\p{Sc}"), written(r"[.,]\d\d$") & ~few
+    # Without a per cent sign, a sum of 100 must not be a lone one, or one among rows of money.
+    habitual = not (telling & as_money & ~hundred).any() and np.count_nonzero(telling & hundred) > 1
+    as_percent = hundred & (percent | (~priced & (habitual | ~in_cents)))
+    exact = as_money | as_percent | (as_fractions & ~priced & ~percent)
+    # Small round numbers are weights, unless they are written as money or most other rows are exact.
     small = ((np.abs(cells) <= MOST_WEIGHT * one) & (4 * cells % one == 0)).all(axis=1)
-    table.warn(
-        ticks.any(axis=1) & ~plain & ~((np.abs(cells) <= 4 * one).all(axis=1)),
-        lambda _: "this row has both ticks and figures. A tick was read as a weight of 1.",
+    mostly_exact = 2 * np.count_nonzero(telling & exact & ~few) >= np.count_nonzero(telling)
+    # Equal figures are money too if a few more of them would make up the amount.
+    each, wanted = (
+        np.abs(cells).max(axis=1).astype(object) * 10 ** (decimals - numbers.decimals),
+        np.abs(amounts.scaled(decimals)),
     )
-    telling = ~plain & (sums != 0)
-    # Small whole numbers are weights, unless the other rows are mostly money or percentages.
-    mostly_exact = (
-        2 * np.count_nonzero(telling & (as_money | as_percent)) >= np.count_nonzero(telling)
-        and (telling & ~small & (as_money | as_percent)).any()
+    short = (
+        (sums == count * np.abs(cells).max(axis=1))
+        & (wanted % np.maximum(each, 1) == 0)
+        & (wanted <= each * (len(people) + 1))
     )
-    wrong = telling & ~as_money & ~as_percent & (~small | mostly_exact)
+    as_weights = small & (few | ~short) & ~percent & ~priced & ~in_cents & (few | (not mostly_exact))
     table.warn(
-        wrong,
+        telling & ~exact & ~as_weights,
         lambda row: (
             f"the shares add up to {as_text(sums[row], numbers.decimals)}, but the amount is "
             f"{as_text(int(amounts.units[row]), amounts.decimals)}. It was shared in proportion to them."
         ),
     )
+
+
+def without_helpers(
+    table: Table, people: Sequence[int], payers: Collection[str], amounts: Numbers, settings: ReadSettings
+) -> list[int]:
+    """A column that never pays, and holds the others' sum or the amount over that sum, is no person."""
+    people, folded = list(people), {payer.casefold() for payer in payers}
+    money = np.abs(amounts.units.astype(np.float64)) / 10**amounts.decimals
+    for column in [at for at in people if person_of(table.header[at], payers).casefold() not in folded][-2:][::-1]:
+        numbers, cells = read_cells(table, people, settings)
+        values = np.abs(cells.astype(np.float64)) / 10**numbers.decimals
+        own = values[:, people.index(column)]
+        others = values[:, [place for place, at in enumerate(people) if at < column]].sum(axis=1)
+        ticked = others == np.count_nonzero(values[:, : people.index(column)], axis=1)
+        derived = (own == others).all() or (np.abs(own * others - money) <= 0.01 * others).all()
+        if derived and ticked.all() and len(set(others.tolist())) > 1:
+            table.uses[column] = "worked out from the others"
+            people.remove(column)
+    return people
+
+
+def check_neighbours(table: Table, people: Sequence[int]) -> None:
+    """A person may be called Miles or Day."""
+    for column in table.unused():
+        values = table.distinct(column)
+        beside = column - 1 in people or column + 1 in people
+        if (
+            beside
+            and values
+            and all(
+                re.match(YES, text) or (text == "1" and heading(table.header[column]) in NAME_LIKE) for text in values
+            )
+            and DETAILS.fullmatch(heading(table.header[column]))
+        ):
+            warn(
+                f"{table.origin}: column {table.title(column)} has ticks, but was not read as a person. If it is one, "
+                f"head it {quoted(table.header[column] + ' share')}."
+            )

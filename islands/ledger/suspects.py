@@ -60,6 +60,11 @@ def parts_of(name: str, known: Collection[str]) -> list[str]:
     return parts if len(parts) > 1 and all(part in known for part in parts) else []
 
 
+def is_comma_list(name: str) -> bool:
+    """`Red, Green` is, and `Depot, Inc.` is not."""
+    return bool(re.search("[,;]", name)) and all(JOINT.split(name)) and not LEGAL_FORM.search(_folded(name))
+
+
 def warn_of_suspects(origin: str, names: pa.Array) -> None:
     for message, _ in zip(_doubts(names), range(MOST_WARNINGS), strict=False):
         warn(f"{origin}: {message}")
@@ -74,9 +79,10 @@ def _doubts(names: pa.Array) -> Iterator[str]:
     if len(names) > MOST_COMPARED:
         return
     known = set(listed := names.to_pylist())
+    commas = set(filter(is_comma_list, listed)) if len(listed) <= MOST_SPELT else set()
     for name in listed:
         parts = [part for part in JOINT.split(name) if part]
-        if len(parts) > 1 and any(part in known for part in parts):
+        if (len(parts) > 1 and any(part in known for part in parts)) or (name in commas and len(commas) < len(listed)):
             yield f"{quoted(name)} looks like a list of names, but was read as one party."
     for first, second in _alike(listed):
         if _plain(first) != _plain(second):  # those are warned of with every kind of input

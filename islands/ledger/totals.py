@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow.compute as pc
 
-from islands.ledger.filters import MOST_VALUES, is_closing
+from islands.ledger.statuses import MOST_VALUES, is_closing
 from islands.tables.doubts import warn
 from islands.tables.numbers import Numbers, as_text
 from islands.tables.table import Table, flags, quoted

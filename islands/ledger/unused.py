@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 import pyarrow.compute as pc
 
+from islands.ledger.statuses import hints_at_status
 from islands.tables.doubts import warn
 from islands.tables.numbers import Numbers, combined, looks_numeric, try_numbers
 from islands.tables.table import Table, heading, quoted
@@ -88,6 +89,8 @@ def account_for_columns(table: Table, names: Collection[str], signs: Array | Non
             and all(re.fullmatch(r"(?i)y|n|yes|no|x|true|false|✓|✔", text) for text in values)
         ):
             _warn(table, column, "says yes or no to something")
+        elif signs is not None and not REMARKS.fullmatch(title) and hints_at_status(table, column, values):
+            _warn(table, column, "may say which rows are settled")
         elif not (detail and title) or re.search("ref|inv|doc", title):
             _check_remarks(table, column, signs)
 

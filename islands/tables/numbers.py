@@ -227,6 +227,8 @@ def _with_point(cells: _Cells, digits: pa.Array, decimal_mark: str | None) -> pa
         decimal_mark = ","
     elif fits[","].all():
         unclear = _matches(digits, "," if cells.table.by_program else "[.,]") & ~cells.typed
+        if unclear.any():  # a number with an exponent has no thousands
+            unclear &= ~_matches(cells.texts, r"\.\d+[eE]")
         cells.refuse(unclear, "may have decimals or thousands: say which with --decimal-mark . or --decimal-mark ,")
     digits = pc.replace_substring(digits, " ", "")
     if decimal_mark != ",":

@@ -9,6 +9,7 @@ from islands.ledger.entries import Currencies, Entries
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.results import net_effects
 from islands.ledger.shapes.shape import Shape, has_headings
+from islands.ledger.summary_rows import without_summaries
 from islands.tables.names import clean
 from islands.tables.numbers import read_numbers
 from islands.tables.table import Table, heading, quoted
@@ -22,6 +23,8 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     table.uses.update({person: f"what {quoted(name)} gains" for person, name in zip(people, names, strict=True)})
     table = replace(table, by_program=True)
     numbers = read_numbers(table, people, settings.decimal_mark, blank_is_zero=True)
+    if not table.matching(0, r"\d").all():  # a row that was added, since every transaction has its number
+        table, numbers = without_summaries(table, people, numbers)
     return net_effects(table, names, numbers, Currencies([""], np.zeros(len(table), np.int32)))
 
 

@@ -1,5 +1,6 @@
 """Cospend's export of a project, which is several tables, and its statistics."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -20,7 +21,16 @@ STATISTICS = ["member name", "paid", "spent", "balance"]
 
 
 def fits(preview: Preview, settings: ReadSettings) -> bool:
-    return BILLS(preview, settings) or preview.headings == STATISTICS
+    return BILLS(preview, settings) or _is_statistics(preview.headings)
+
+
+def _is_statistics(headings: Sequence[str]) -> bool:
+    """Its header is translated."""
+    if len(headings) != len(STATISTICS) or not re.search(
+        "memb(er|re|ro) name|membre|membro|mitglied|miembro", headings[0]
+    ):
+        return False
+    return headings[1] in balances.PAID and headings[3] in (*balances.BALANCE, "bilanz", "kontostand")
 
 
 def read(table: Table, settings: ReadSettings) -> Entries:
@@ -29,19 +39,20 @@ def read(table: Table, settings: ReadSettings) -> Entries:
 
 def read_all(table: Table, others: Sequence[Table], settings: ReadSettings) -> Entries:
     headings = [heading(title) for title in table.header]
-    if headings == STATISTICS:  # floats that were never rounded
-        entries = balances.read(replace(table, by_program=True), settings)
+    if _is_statistics(headings):  # floats that were never rounded
+        entries = balances.read(replace(table, header=STATISTICS, by_program=True), settings)
         return entries._replace(places=np.minimum(entries.places, 2))
     if "deleted" in headings:
         (deleted,) = columns_of(table, deleted="says which bills count")
         table = table.keep(~table.has(deleted, ["1"]))
     members: dict[str, Fraction] = {}
     for other in others:
-        if list(other.header[:2]) == ["name", "weight"]:
-            weights = read_numbers(replace(other, by_program=True), [1])
+        if {"name", "weight"} <= set(map(heading, other.header)):
+            names, column = columns_of(other, name="a member", weight="their weight")
+            weights = read_numbers(replace(other, by_program=True), [column])
             members |= {
                 clean(name): Fraction(units, 10**weights.decimals)
-                for name, units in zip(other.texts(0), weights.units.tolist(), strict=True)
+                for name, units in zip(other.texts(names), weights.units.tolist(), strict=True)
             }
     return read_bills(table, settings, ",", members)
 

@@ -23,7 +23,8 @@ HEADERS = (
 
 
 def fits(preview: Preview, settings: ReadSettings) -> bool:
-    return preview.header in HEADERS
+    tree = any(":" in row[0].rstrip(":") for row in preview.rows)
+    return preview.header in HEADERS or (tree and [title.lower() for title in preview.header] in HEADERS[:1])
 
 
 def read(table: Table, settings: ReadSettings) -> Entries:

@@ -8,7 +8,6 @@ from islands.ledger.amounts import Amounts, read_amounts
 from islands.ledger.entries import Entries, together
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes import expenses, repayments
-from islands.ledger.shapes.expenses import share_out
 from islands.ledger.shapes.shape import Shape, columns_of
 from islands.ledger.signs import turned
 from islands.tables.doubts import warn
@@ -23,6 +22,7 @@ def fits(preview: Preview, settings: ReadSettings) -> bool:
     return (
         headings[:FIRST_PERSON] == ["date", "who paid", "type", "amount", "currency", "description"]
         and headings[-1] == "notes"
+        and not any(share_columns.NOT_PEOPLE.fullmatch(title) for title in headings[FIRST_PERSON:])
     )
 
 
@@ -33,18 +33,14 @@ def read(table: Table, settings: ReadSettings) -> Entries:
 def read_all(table: Table, others: Sequence[Table], settings: ReadSettings) -> Entries:
     payer, kind, amount = columns_of(table, who_paid="has paid", type="says which rows are income", amount="the amount")
     table, values, currencies = read_amounts(table, [payer], amount, settings)
-    values = turned(table, values, table.matching(kind, "^income$"), "income")
-    people = range(FIRST_PERSON, len(table.header) - 1)
+    values = turned(table, values, table.matching(kind, "^(income|refund)$"), "income")
+    payers, people = expenses.read_payers(table, payer), range(FIRST_PERSON, len(table.header) - 1)
     if not people:
         raise InputError(f"{table.origin} has no column with a member's share: export it again")
+    unknown = ~table.matching(kind, "^(income|refund|expense|)$")
+    table.warn(unknown, lambda row: f"{quoted(table.cell(row, kind))} was read as an expense.")
     names = [clean(table.header[person]) for person in people]
-    table.uses.update({person: f"the share of {quoted(name)}" for person, name in zip(people, names, strict=True)})
-    numbers, cells = share_columns.read_cells(table, people, settings)
-    share_columns.check_sums(table, people, numbers, cells, values)
-    payers = ([(name, 1)] for name in expenses.read_payers(table, payer))
-    entries = share_out(
-        Amounts(table, values, currencies), payers, share_columns.as_weights(table, names, cells, values), ""
-    )
+    entries = expenses.by_named_columns(Amounts(table, values, currencies), payers, list(people), names, settings)
     for other in others:
         if repayments.columns(other.header, settings):
             entries = together(entries, repayments.read(other, settings))

@@ -13,7 +13,9 @@ from islands.ledger.expense_sums import ExpenseSums
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.expenses import PAYER
 from islands.ledger.shapes.shape import Shape
+from islands.ledger.summary_rows import SUMS
 from islands.ledger.totals import says_total, without_notes
+from islands.tables.iso4217 import MINOR_DIGITS
 from islands.tables.names import clean
 from islands.tables.numbers import as_text, looks_numeric, read_numbers
 from islands.tables.table import Preview, Table, heading, quoted
@@ -32,10 +34,10 @@ def fits(preview: Preview, settings: ReadSettings) -> bool:
     named = heading(header[CODE]) in CURRENCY
     if named and not preview.rows:
         return heading(header[COST]) not in ("amount", "total")
-    if not any(cell.startswith("-") for row in preview.rows for cell in row[FIRST_PERSON:]):
+    if not any(re.search("[-−(]", cell) for row in preview.rows for cell in row[FIRST_PERSON:]):
         return False
     rows = (row for row in preview.rows if sum(map(looks_numeric, row[FIRST_PERSON:])) > 1)
-    return any((named or re.fullmatch("[A-Za-z]{3}", row[CODE])) and looks_numeric(row[COST]) for row in rows)
+    return any((named or row[CODE].upper() in MINOR_DIGITS) and looks_numeric(row[COST]) for row in rows)
 
 
 def read(table: Table, settings: ReadSettings) -> Entries:
@@ -47,7 +49,8 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     cells = read_numbers(table, people, settings.decimal_mark, blank_is_zero=True)
     currencies = read_currencies(table, CODE, cells)
     units, places = (values.reshape(len(people), -1).T for values in (cells.units, cells.places))
-    of, footers = currencies.of[: len(table)], table.blank(COST) & (table.blank(CATEGORY) | says_total(table, CATEGORY))
+    of, footers = currencies.of[: len(table)], ~table.matching(COST, "[1-9]") & units.any(axis=1)
+    footers &= ~table.blank(COST) | table.blank(CATEGORY) | says_total(table, CATEGORY, SUMS)
     for row in np.flatnonzero(footers):
         sums = units[~footers & (of == of[row])].sum(axis=0)
         if (wrong := sums != units[row]).any():

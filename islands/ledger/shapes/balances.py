@@ -11,7 +11,7 @@ from islands.ledger.entries import Entries, owed
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.shape import Shape
 from islands.ledger.sides import as_one_column, side_columns
-from islands.ledger.signs import signed, without_marks
+from islands.ledger.signs import REPEATS, signed, without_marks
 from islands.ledger.suspects import check_no_dittos
 from islands.ledger.totals import WORDED_TOTAL, says_total
 from islands.ledger.unused import note_workings
@@ -19,6 +19,7 @@ from islands.tables.doubts import warn
 from islands.tables.names import read_names
 from islands.tables.numbers import Numbers, combined, try_numbers
 from islands.tables.table import Preview, Table, heading, quoted
+from islands_core.arrays import Array
 
 NAME = (
     *("name", "entity", "entity name", "person", "participant", "member", "party", "player", "company", "account"),
@@ -60,6 +61,7 @@ CASH_OUT = (
 OTHER_WAY = re.compile(
     r"(?i)(\+|positive|plus)[^,;/]{0,25}\b(owes|must pay|to pay|pays)\b"
     r"|(?<![\w+/])(-|negative|minus)\W[^,;/]{0,25}\b(is owed|receives|gets)\b"
+    r"|\((owes|to pay)\)"
 )
 
 
@@ -97,6 +99,9 @@ def read(table: Table, settings: ReadSettings) -> Entries:
         values = values._replace(units=np.where(np.isin(table.rows, credited_rows), values.units, -values.units))
         warn(f"{table.origin}: a balance marked CR was read as owed to its party, and any other as owed by it.")
     values = _checked(table, balance, signed(table, values, settings, expenses=False), settings)
+    for at in (at for at, use in table.uses.items() if use == REPEATS):
+        owing = table.matching(at, "^(owes|pays?|to pay|loss|lost)$") & (values.units > 0)
+        _warn_of_turned(table, at, owing)
     for text in (table.header[balance], *(cell for row in table.titles for cell in row)):
         if OTHER_WAY.search(text):
             warn(
@@ -104,7 +109,13 @@ def read(table: Table, settings: ReadSettings) -> Entries:
                 "so, turn the signs."
             )
     entries = as_balances(Amounts(table, values, currencies), name)
-    if not any(re.search("date|game|session|night|week", heading(title)) for title in table.header):
+    if (nested := table.matching(name, ":")).any():
+        nested &= np.isin([text.rpartition(":")[0] for text in table.texts(name)], table.texts(name))
+        table.warn(
+            nested, lambda row: f"{quoted(table.cell(row, name))} may be part of another account, but counts apart."
+        )
+    dated = any(re.search("date|game|session|night|week", heading(title)) for title in table.header)
+    if not dated or "balance" in heading(table.header[balance]):  # results add up, but a later balance may replace one
         _, first = np.unique(
             entries.creditors.astype(np.int64) * len(currencies.names) + currencies.of, return_index=True
         )
@@ -113,6 +124,16 @@ def read(table: Table, settings: ReadSettings) -> Entries:
             lambda row: f"{quoted(table.cell(row, name))} is listed again. Its balances were added.",
         )
     return entries
+
+
+def _warn_of_turned(table: Table, mark: int, rows: Array) -> None:
+    table.warn(
+        rows,
+        lambda row: (
+            f"this balance is marked {quoted(table.cell(row, mark))}, but is positive and was read as owed. If so, "
+            "turn the signs."
+        ),
+    )
 
 
 def as_balances(amounts: Amounts, name: int) -> Entries:

@@ -15,6 +15,8 @@ from islands.ledger.unused import check_remarks_on_shares
 from islands.tables.doubts import warn
 from islands.tables.table import Preview, Table, quoted
 
+WEIGHTS = ("people", "days", "count", "units", "qty", "quantity", "hours")  # which are harmless in other shapes
+
 
 def _columns(header: Sequence[str], settings: ReadSettings) -> list[int]:
     name = name_column(header, settings)
@@ -34,6 +36,8 @@ def read(table: Table, settings: ReadSettings) -> Entries:
             f"{table.origin}: column {table.title(listed)} may say who shares, but was not used. If it does, head the "
             f"names {quoted('paid by')}."
         )
+    if (weights := spare(table, WEIGHTS)) is not None:
+        warn(f"{table.origin}: column {table.title(weights)} may change the shares, but all were taken to be equal.")
     amounts = read_expenses(table, [name], paid, settings)
     payers = read_payers(amounts.table, name)
     everyone = [(payer, 1) for payer in sorted(set(payers))]

@@ -15,7 +15,7 @@ from islands.ledger.references import check_repeats
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.shape import Shape
 from islands.ledger.sides import SIDES, as_one_column, side_columns
-from islands.ledger.suspects import MOST_COMPARED, check_no_dittos, parts_of
+from islands.ledger.suspects import JOINT, MOST_COMPARED, check_no_dittos, is_comma_list
 from islands.tables.doubts import warn
 from islands.tables.names import read_names
 from islands.tables.table import Preview, Table, heading, quoted
@@ -91,11 +91,11 @@ def _with_lists_shared(entries: Entries, amounts: Amounts) -> Entries:
     """A debtor such as "Red, Blue" or "All" is several, who owe equal shares."""
     names = entries.names.to_pylist()
     creditors, known = {names[at] for at in np.unique(entries.creditors).tolist()}, set(names)
-    lists = {
-        name: parts for name in known - creditors if ("," in name or ";" in name) and (parts := parts_of(name, known))
-    }
     wholes = {name for name in known - creditors if name.casefold() in EVERYONE}
-    lists |= dict.fromkeys(wholes, sorted(known - lists.keys() - wholes))
+    split = {name: JOINT.split(name) for name in known - creditors if is_comma_list(name)}
+    lists = {name: parts for name, parts in split.items() if wholes or not known.isdisjoint(parts)}
+    everyone = known.union(*lists.values()) - lists.keys() - wholes
+    lists |= dict.fromkeys(wholes, sorted(everyone))
     if not lists:
         return entries
     shared = np.array([name in lists for name in names])[entries.debtors]

@@ -107,7 +107,9 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     if people and (listed is None or any(share_columns.person_of(table.header[person]) in named for person in people)):
         if listed is not None:
             table.uses[listed] = "gives way to the columns of shares"
-        return _by_columns(amounts, payers, people, settings)
+        people = share_columns.without_helpers(table, people, set(payers), amounts.values, settings)
+        share_columns.check_neighbours(table, people)
+        return by_named_columns(amounts, payers, people, share_columns.names_of(table, people, set(payers)), settings)
     _check_equal(table)
     return _among_payers(amounts, payers) if listed is None else _by_lists(amounts, payers, listed)
 
@@ -163,6 +165,8 @@ def _by_lists(amounts: Amounts, payers: list[str], listed: int) -> Entries:
         for text in table.distinct(listed)
         if "," in text and text in payers and not single & set(JOINT.split(text))
     }
+    unlisted = np.array([payer in couples and payer not in pieces for payer in payers] if couples else [], np.bool_)
+    table.warn(unlisted, lambda row: f"{quoted(payers[row])} was read as one party. If several paid, give each a row.")
     paying = _joint(amounts, payers, single | couples | (pieces - set(payers)))
     lists = read_lists(table, listed, {name for weights in paying for name, _ in weights})
     if heading(table.header[listed]) in WITH_PAYER and not any(
@@ -201,9 +205,10 @@ def _among_payers(amounts: Amounts, payers: list[str]) -> Entries:
     return share_out(amounts, paying, [[(name, 1) for name in everyone]] * len(payers), "equal shares")
 
 
-def _by_columns(amounts: Amounts, payers: list[str], people: list[int], settings: ReadSettings) -> Entries:
+def by_named_columns(
+    amounts: Amounts, payers: list[str], people: list[int], names: list[str], settings: ReadSettings
+) -> Entries:
     table = amounts.table
-    names = share_columns.names_of(table, people, set(payers))
     if len({name.casefold() for name in names}) == len(names):
         names = spelt_as(names, payers)
         payers = spelt_as(payers, names)

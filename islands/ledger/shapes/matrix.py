@@ -81,17 +81,17 @@ def _check_not_netted(table: Table, across: list[str], down: list[str], amounts:
     grid = amounts.units.reshape(len(across), -1).T[
         np.ix_([down.index(n) for n in both], [across.index(n) for n in both])
     ]
-    if grid.any() and ((grid == -grid.T).all() or (grid == grid.T).all()):
-        first, second = (quoted(both[at]) for at in np.argwhere(grid != 0)[0])
-        if (grid == -grid.T).all():
-            raise InputError(
-                f"{table.origin} has the debt between {first} and {second} on both sides of its diagonal, with "
-                "opposite signs, like all others, so each would count twice: keep only the cells in which the row "
-                "owes the column"
-            )
-        warn(
-            f"{table.origin}: {first} and {second} owe each other the same, like all other pairs, so all of it cancels."
+    filled = (grid != 0) | (grid.T != 0)
+    opposed = filled & (100 * np.abs(grid + grid.T) <= np.abs(grid))
+    if opposed.any() and 2 * opposed.sum() >= filled.sum():
+        first, second = (quoted(both[at]) for at in np.argwhere(opposed)[0])
+        raise InputError(
+            f"{table.origin} has the debt between {first} and {second} on both sides of its diagonal, with opposite "
+            "signs, like most others, so each would count twice: keep only the cells in which the row owes the column"
         )
+    if filled.any() and (grid == grid.T).all():
+        first, second = (quoted(both[at]) for at in np.argwhere(filled)[0])
+        warn(f"{table.origin}: {first} and {second} owe each other the same, like all pairs, so all of it cancels.")
 
 
 def _is_entity(table: Table, column: int, listed: set[str]) -> bool:

@@ -3,8 +3,6 @@
 import re
 from collections.abc import Sequence
 
-import numpy as np
-
 from islands.errors import InputError
 from islands.ledger.amounts import find_currencies
 from islands.ledger.columns import AMOUNT
@@ -13,7 +11,8 @@ from islands.ledger.entries import Currencies, Entries
 from islands.ledger.expense_sums import ExpenseSums
 from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.shape import Shape
-from islands.ledger.totals import WORDED_TOTAL, says_total, without_notes
+from islands.ledger.summary_rows import without_summaries
+from islands.ledger.totals import without_notes
 from islands.tables.names import clean
 from islands.tables.numbers import Numbers, as_text, read_numbers
 from islands.tables.table import Preview, Table, heading, quoted
@@ -38,11 +37,8 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     currency, figures = find_currencies(table, settings), [*paid, *owed]
     table.uses.update({at: "not needed" for at in table.unused() if heading(table.header[at]) in AMOUNT})
     table = without_notes(table, figures)
-    others = (at for at in range(len(table.columns)) if at not in figures)
-    table = table.keep(
-        ~np.logical_or.reduce([np.zeros(len(table), np.bool_), *(says_total(table, at, WORDED_TOTAL) for at in others)])
-    )
     numbers = read_numbers(table, figures, settings.decimal_mark, blank_is_zero=True)
+    table, numbers = without_summaries(table, figures, numbers)
     return paid_less_owed(table, paid, owed, numbers, read_currencies(table, currency, numbers))
 
 

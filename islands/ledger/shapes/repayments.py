@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from islands.ledger.amounts import read_expenses
+from islands.ledger.amounts import read_repayments
 from islands.ledger.columns import amount_column, column
 from islands.ledger.entries import Entries, written
 from islands.ledger.settings import ReadSettings
@@ -31,7 +31,7 @@ def fits(preview: Preview, settings: ReadSettings) -> bool:
 def read(table: Table, settings: ReadSettings) -> Entries:
     *parties, amount = columns(table.header, settings)
     table.uses.update(zip(parties, ("has paid", "was paid"), strict=True))
-    table, values, currencies = read_expenses(table, parties, amount, settings)
+    table, values, currencies = read_repayments(table, parties, amount, settings)
     check_no_dittos(table, parties)
     names, (payers, receivers) = read_names(table, parties)
     return written(names, receivers, payers, values, currencies).read_from(table, 0 * values.units)

@@ -20,14 +20,14 @@ from islands.ledger.settings import ReadSettings
 from islands.ledger.shapes.balances import name_column
 from islands.ledger.shapes.shape import Shape
 from islands.ledger.share_columns import person_columns, person_of
-from islands.ledger.totals import WORDED_TOTAL, says_total, without_notes
+from islands.ledger.summary_rows import without_summaries
+from islands.ledger.totals import without_notes
 from islands.ledger.unused import DETAILS
 from islands.tables.cells import named_rows
 from islands.tables.numbers import Numbers, as_text, looks_numeric, read_numbers
 from islands.tables.table import MAX_COLUMNS, Column, Preview, Table, heading, quoted
 
 ABSENT = r"(?i)^(n/?a|dnp|absent|away|sat out)$"
-SUMMARY = WORDED_TOTAL + "|^(net|balance|overall|season|running total|ytd):?$"
 
 
 def _people(table: Table) -> list[int]:
@@ -100,18 +100,7 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     table.uses.update({at: "not needed" for at in table.unused() if heading(table.header[at]) in AMOUNT})
     table = without_notes(table, people)
     numbers = read_numbers(table, people, settings.decimal_mark, blank_is_zero=True)
-    rows, totals = numbers.units.reshape(len(people), -1).T, np.zeros(len(table), np.bool_)
-    others = [column for column in range(len(table.columns)) if column not in people]
-    for column in others:
-        totals |= says_total(table, column, SUMMARY)
-    if len(rows) > 2 and (rows[-1] == rows[:-1][~totals[:-1]].sum(axis=0)).all():
-        totals[-1] = True
-    elif totals[-1:].any():
-        table.warn(
-            np.arange(len(table)) == len(table) - 1,
-            lambda _: "these totals are not the sums of the rows above, and were skipped.",
-        )
-    table, numbers = table.keep(~totals), numbers.take(np.tile(~totals, len(people)))
+    table, numbers = without_summaries(table, people, numbers)
     return net_effects(table, names, numbers, read_currencies(table, currency, numbers))
 
 
