@@ -30,6 +30,7 @@ DOUBTS = {
     UNKNOWN: "looks like a gap",
     HEADER_WORDS: "looks like the wording of a header",
 }
+UMLAUTS, WORD = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"}), re.compile(r"[^\W_]+")
 JOINT = re.compile(r"\s*(?:[,;/&+|\n]|\band\b|\bund\b|\bet\b)\s*")
 LEGAL_FORM = re.compile(
     r" (ltd|limited|inc|incorporated|llc|llp|plc|corp|corporation|co|gmbh|ag|kg|sa|sas|sarl|bv|nv|ab|oy|srl|spa|pvt"
@@ -94,8 +95,10 @@ def _plain(name: str) -> str:
 
 
 def _folded(name: str) -> str:
-    text = name.casefold().translate(str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"}))
-    return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f.]", "", unicodedata.normalize("NFKD", text))))
+    text = name.casefold()
+    if not text.isascii():
+        text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.translate(UMLAUTS)))
+    return " ".join(WORD.findall(text.replace(".", "")))
 
 
 def _alike(names: list[str]) -> Iterator[tuple[str, str]]:
@@ -105,11 +108,8 @@ def _alike(names: list[str]) -> Iterator[tuple[str, str]]:
         by_spelling[_folded(name) or name].append(name)
     for folded, (name, *others) in by_spelling.items():
         yield from ((name, other) for other in others[:1])
-        for shorter in {
-            LEGAL_FORM.sub("", folded),
-            _folded(re.sub(r"\s*\(.*\)$", "", name)),
-            folded.replace(" ", ""),
-        } - {folded}:
+        unremarked = _folded(name.partition("(")[0]) if name.endswith(")") else folded
+        for shorter in sorted({LEGAL_FORM.sub("", folded), unremarked, folded.replace(" ", "")} - {folded}):
             yield from ((other, name) for other in by_spelling.get(shorter, ())[:1])
     for first, second in combinations(sorted(by_spelling, key=len), 2) if len(names) <= MOST_SPELT else ():
         long_form = second.endswith(" limited") and first == second.removesuffix("limited") + "ltd"

@@ -106,8 +106,9 @@ def read_numbers(
     cells = _Cells(table, columns)
     if not blank_is_zero:
         cells.refuse(_lengths(cells.texts) == 0, "is empty: fill it in, or remove the row")
-    digits, exponents, negative, marks, mark_of = _take_apart(cells)
-    digits = _with_point(cells, digits, decimal_mark)
+    plain = decimal_mark != "," and _matches(cells.texts, r"^(-?[0-9]+(\.[0-9][0-9]?)?)?$").all()
+    digits, exponents, negative, marks, mark_of = _take_apart(cells, bool(plain))
+    digits = digits if plain else _with_point(cells, digits, decimal_mark)
     point, digits = pc.find_substring(digits, ".").to_numpy(), pc.replace_substring(digits, ".", "")
     places = np.where(point < 0, 0, _lengths(digits) - point) - exponents
     cells.refuse(_lengths(digits) > MAX_DIGITS, f"has more than {MAX_DIGITS} digits, which is the limit")
@@ -151,10 +152,10 @@ def _matches(texts: pa.Array, pattern: str) -> Array:
     return flags(pc.match_substring_regex(texts, pattern))
 
 
-def _take_apart(cells: _Cells) -> tuple[pa.Array, Array, Array, list[str], Array]:
+def _take_apart(cells: _Cells, plain: bool) -> tuple[pa.Array, Array, Array, list[str], Array]:
     """Digits with their separators, exponents, signs, and currency marks."""
     texts, zeros = cells.texts, np.zeros(len(cells.texts), np.int32)
-    if _matches(texts, r"^(-?[0-9][0-9.,]*)?$").all():
+    if plain or _matches(texts, r"^(-?[0-9][0-9.,]*)?$").all():
         return pc.utf8_ltrim(texts, "-"), zeros, flags(pc.starts_with(texts, "-")), [""], zeros
     advice = "is not a number: write it in digits, such as 12.50"
     if _matches(texts, "[０-９]").any():

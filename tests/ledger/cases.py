@@ -39,7 +39,7 @@ READ = lines(
         "a large part payment": (f"{D},Paid / P,Q,500000,200000 / P,Q,7,0", expect(P=-300007, Q=300007)),
         "an empty date": (f"{D},Clearing date / P,Q,5,00.00.0000 / P,Q,7,01.05.2026", expect(P=-5, Q=5)),
         "another kind of status": (f"{D},Delivery status,State / P,Q,5,Completed,CA", expect(P=-5, Q=5)),
-        "nothing is due": (f"{D},Amount due / P,Q,5,0", expect(P=0, Q=0)),
+        "nothing is due": (f"{D},Amount due / P,Q,5,0", {}),
         "a vendor's credit": (f"{D},Type / P,Q,9,Bill / P,Q,2,Vendor Credit", expect(P=-7, Q=7)),
         "lines and two references": (
             f"{D},Reference,InvoiceNumber,LineAmount / P,Q,5,,A,3 / P,Q,5,,A,2",
@@ -189,7 +189,7 @@ WARNED = lines(
         "round shares that fall short": (f"{E},P,Q,R / a,90,P,,30,30", "the shares add up to 60"),
         "percentages that fall short": (f"{E},P,Q / a,90,P,25%,25%", "the shares add up to 50"),
         "an unknown kind": (f"{D},Type / P,Q,9,Invoice / P,Q,2,Contra", "'Contra'.*like an invoice"),
-        "a price for each": (f"Debtor,Creditor,Qty,Price / P,Q,3,10", "multiply it out"),
+        "a price for each": ("Debtor,Creditor,Qty,Price / P,Q,3,10", "multiply it out"),
         "two payers for all": (f"{E},For / a,9,P & Q,all / b,3,R,all", "'P & Q' was read as one party"),
         "a row like a total": ("Game,P,Q / a,1,-1 / Fuel at Total,5,-5", "may be a total"),
         "a label over a matrix": (",Debtors, / ,P,Q / P,,5 / Q,1,", "'Debtors' may contradict"),

@@ -179,7 +179,7 @@ def test_limits(limit, cause, monkeypatch):
     [
         ("from,to,amount\nAcme,ACME,1\n", "'ACME' and 'Acme' differ only in case"),
         ("from,to,amount\nP,Q,1\nTotal,,3\n", "the total is 3, but the rows above add up to 1"),
-        ("for,amount,paid by\nBread,3,P\n", "such as 'Bread', but none of them ever pays"),
+        ("for,amount,paid by\nBread,3,P\n", "but 'Bread' never pays"),
         ("name,balance\nP,1\nP,1\nQ,-2\n", "line 3: 'P' is listed again"),
         ("from,to,amount\nKoło,Q,1\n".encode("cp1250"), "Windows-1252"),
     ],

@@ -1,10 +1,12 @@
 """A workbook's visible sheets as grids, with a warning for what a person would see differently."""
 
+import gc
 import io
 import logging
 import re
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from islands.errors import InputError
 from islands.tables.cells import Number, RowGrid
@@ -18,6 +20,19 @@ TICK = re.compile(r"(?i)x|y|yes|true|✓|✔|✅")
 MOST_MERGED_CELLS = 5_000_000
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Rows are many small lists without cycles, which Python's collector would walk again and again."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_without_collection()
 def sheet_grids(data: bytes, origin: str, chosen: str | None) -> list[Grid]:
     try:
         listed = list(_sheets(data, origin))
