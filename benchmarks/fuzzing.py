@@ -20,43 +20,9 @@ from islands.ledger.settings import FORMATS, ReadSettings
 
 PATIENCE = 20  # seconds for a small file
 PIECES = [
-    *(
-        b"",
-        b",",
-        b";",
-        b"\t",
-        b"\n",
-        b"\n\n",
-        b"\r",
-        b'"',
-        b"-",
-        b"0",
-        b"1",
-        b"-0",
-        b"1e-40",
-        b"9" * 30,
-        b"x",
-        b"Total",
-    ),
-    *(
-        b"all",
-        b"all but ",
-        b" CR",
-        b"Paid",
-        b"Status",
-        b"Type",
-        b"Amount",
-        b"Currency",
-        b"%",
-        b" & ",
-        b"\xff",
-        b":",
-        b"#",
-    ),
-    *(
-        text.encode()
-        for text in ("€", "²", "٣", "İ", "(", ")", "0.00", "Red", "Balance", "Amount Due", "Income", "Share")
-    ),
+    *(b"", b"9" * 30, b"\xff"),
+    *',~;~\t~\n~\n\n~\r~"~-~0~1~-0~1e-40~x~%~ & ~:~#~(~)~0.00~€~²~٣~İ~ CR'.encode().split(b"~"),
+    *b"Total~all~all but ~Paid~Status~Type~Amount~Currency~Red~Balance~Amount Due~Income~Share".split(b"~"),
 ]
 SETTINGS = [
     *[{}] * 20,

@@ -41,9 +41,13 @@ def _by_pandas(path: Path) -> pd.Series:
 
 
 def _seconds(work: Callable[..., object], *arguments: object) -> float:
-    began = time.perf_counter()
-    work(*arguments)
-    return time.perf_counter() - began
+    """The best of up to three runs, since the first also pays for fresh memory."""
+    times: list[float] = []
+    while len(times) < 3 and sum(times) < 15:
+        began = time.perf_counter()
+        work(*arguments)
+        times.append(time.perf_counter() - began)
+    return min(times)
 
 
 def _refuse(path: Path) -> None:
@@ -67,15 +71,13 @@ def main() -> None:
         ours = _seconds(read_ledger, book, ReadSettings())
         rows.append((SHEET_ROWS, "xlsx", f"{ours:.2f}", f"{ours / _seconds(_by_pandas, book):.2f}"))
         table(["Rows", "Style", "Seconds", "Times pandas' reader and `groupby`"], rows)
-        rows, beyond = (
-            [],
-            {
-                "Rows": "P,Q,1\n" * (MAX_ROWS + 100),
-                "Entities": "".join(f"P{entity},Q,1\n" for entity in range(MAX_ENTITIES)),
-                "Digits": f"P,Q,{'9' * 100_000}\n",
-                "Exponent": "P,Q,1e999999999\n",
-            },
-        )
+        rows = []
+        beyond = {
+            "Rows": "P,Q,1\n" * (MAX_ROWS + 100),
+            "Entities": "".join(f"P{entity},Q,1\n" for entity in range(MAX_ENTITIES)),
+            "Digits": f"P,Q,{'9' * 100_000}\n",
+            "Exponent": "P,Q,1e999999999\n",
+        }
         for limit, body in beyond.items():
             path.write_text("debtor,creditor,amount\n" + body)
             rows.append((limit, _seconds(_refuse, path)))
