@@ -40,10 +40,7 @@ REPEATS = "repeats the amounts' signs"
 def without_marks(table: Table, column: int) -> tuple[Table, Array | None]:
     """Take CR and DR off the amounts. Also returns which rows had CR, or None if none had either."""
     cells = table.columns[column].cells
-    if (
-        pc.all(pc.ascii_is_decimal(pc.utf8_slice_codeunits(cells, -1))).as_py()
-        and not table.matching(column, "^[cd]r").any()
-    ):
+    if not any(pc.any(pc.match_substring(cells, letter)).as_py() for letter in "rR"):
         return table, None
     marked = table.matching(column, r"\d[\s)]*\(?(cr|dr)\.?\)?$|^(cr|dr)\.? *\S?\d")
     if not marked.any():

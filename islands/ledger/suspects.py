@@ -36,16 +36,14 @@ LEGAL_FORM = re.compile(
     r" (ltd|limited|inc|incorporated|llc|llp|plc|corp|corporation|co|gmbh|ag|kg|sa|sas|sarl|bv|nv|ab|oy|srl|spa|pvt"
     r"|pty)$"
 )
-MOST_COMPARED, MOST_SPELT = (
-    20_000,
-    60,
-)  # names, beyond which only a whole-column search, or no search for slips, is made
+# The most names among which to look for lists, for other spellings, and for slips of the hand.
+MOST_COMPARED, MOST_FOLDED, MOST_SPELT = 20_000, 5_000, 60
 MOST_WARNINGS = 10
 
 
 def check_no_dittos(table: Table, columns: Sequence[int]) -> None:
     for column in columns if not table.by_program else ():
-        names = pc.unique(table.columns[column].cells)
+        names = table.unique(column)
         if dittos := names.filter(pc.match_substring_regex(names, DITTO, ignore_case=True)).to_pylist():
             row = table.has(column, dittos).argmax()
             raise table.refusal(
@@ -85,7 +83,7 @@ def _doubts(names: pa.Array) -> Iterator[str]:
         parts = [part for part in JOINT.split(name) if part]
         if (len(parts) > 1 and any(part in known for part in parts)) or (name in commas and len(commas) < len(listed)):
             yield f"{quoted(name)} looks like a list of names, but was read as one party."
-    for first, second in _alike(listed):
+    for first, second in _alike(listed) if len(listed) <= MOST_FOLDED else ():
         if _plain(first) != _plain(second):  # those are warned of with every kind of input
             yield f"{quoted(first)} and {quoted(second)} may be the same party, but count as two."
 

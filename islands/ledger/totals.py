@@ -29,7 +29,7 @@ def is_worded_total(text: str) -> bool:
 
 
 def says_total(table: Table, column: int, pattern: str = TOTAL) -> Array:
-    names = pc.unique(table.columns[column].cells)
+    names = table.unique(column)
     totals = names.filter(pc.match_substring_regex(names, pattern, ignore_case=True))
     return table.has(column, totals.to_pylist()) if len(totals) else np.zeros(len(table), np.bool_)
 

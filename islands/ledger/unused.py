@@ -135,7 +135,7 @@ def _warn(table: Table, column: int, content: str) -> None:
 
 
 def _check_remarks(table: Table, column: int, signs: Array | None) -> None:
-    texts = pc.unique(table.columns[column].cells)
+    texts = table.unique(column)
     for pattern in (CLOSING, TURNING):
         if found := texts.filter(pc.match_substring_regex(texts, pattern, ignore_case=True)).to_pylist():
             rows = table.has(column, found) & (True if signs is None else signs > 0)

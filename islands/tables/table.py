@@ -38,9 +38,10 @@ class Table:
     locate: Callable[[int], str]
     by_program: bool  # whether a lone point, as in 1.234, can only be a decimal point
     titles: Sequence[Sequence[str]] = ()  # the rows above the header
-    # These two are shared by all copies of a table, and filled in as it is read.
+    # These are shared by all copies of a table, and filled in as it is read.
     uses: dict[int, str] = field(default_factory=dict)  # what each column was taken for
     notes: list[str] = field(default_factory=list)  # what else a user should know of the reading
+    _unique: dict[int, tuple[pa.Array, pa.Array]] = field(default_factory=dict)  # cells, and their different values
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -64,9 +65,15 @@ class Table:
     def unused(self) -> list[int]:
         return [column for column in range(len(self.header)) if column not in self.uses]
 
+    def unique(self, column: int) -> pa.Array:
+        cells = self.columns[column].cells
+        if column not in self._unique or self._unique[column][0] is not cells:
+            self._unique[column] = cells, pc.unique(cells)
+        return self._unique[column][1]
+
     def distinct(self, column: int) -> list[str]:
         """A column's values that are not empty, in the order in which they first occur."""
-        return [text for text in pc.unique(self.columns[column].cells).to_pylist() if text]
+        return [text for text in self.unique(column).to_pylist() if text]
 
     def has(self, column: int, values: Collection[str]) -> Array:
         """Which rows hold one of these values."""

@@ -89,3 +89,8 @@ def test_rounding_is_not_advised_to_someone_who_has_asked_for_it():
 
 def test_pokernow_is_said_to_count_cents_perhaps():
     assert "may be cents" in run("solve", saved("player_nickname,player_id,net\na,1,-500\nb,2,500\n")).stderr
+
+
+def test_a_flag_that_names_no_column_is_refused_also_for_an_export():
+    with pytest.raises(InputError, match="amount column 'amount'"):
+        balances_of(saved("Member name,Paid,Spent,Balance\nP,1,0,1\nQ,0,1,-1\n"), amount_column="amount")

@@ -21,7 +21,9 @@ STATISTICS = ["member name", "paid", "spent", "balance"]
 
 
 def fits(preview: Preview, settings: ReadSettings) -> bool:
-    return BILLS(preview, settings) or _is_statistics(preview.headings)
+    return BILLS(preview, settings) or (
+        _is_statistics(preview.headings) and not settings.amount_column and not settings.name_column
+    )
 
 
 def _is_statistics(headings: Sequence[str]) -> bool:
