@@ -2,14 +2,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench dev
+.PHONY: demo test test-alone test-together lint bench dev
 
 demo: $(VENV)/.base
 	$(BIN)/islands solve instances/ledger-1000-30000.csv --time-limit 20 -o demo-plan.csv
 
+# Two halves side by side. They share no compiled kernel, and only the second starts Ray.
+ALONE := tests/core tests/ledger tests/tables
+
 test: dev
-	$(BIN)/pytest
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/core
+	$(MAKE) -j2 test-alone test-together
+
+test-alone:
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -p no:cacheprovider $(ALONE)
+
+test-together:
+	$(BIN)/pytest -q $(addprefix --ignore=,$(ALONE))
 
 lint: dev
 	$(BIN)/ruff check .

@@ -28,6 +28,7 @@ def test_the_result():
     assert result == {
         **{"payment_count": 3, "lower_bound": 3, "optimal": True, "greedy_count": 3, "familiar_count": None},
         **{"kept_count": None, "generations": 0, "seed": 1, "stopped_by": "optimal", "run_dir": None},
+        "warnings": [],
     }
 
 

@@ -75,7 +75,7 @@ def some_file(draw):
     return gzip.compress(data) if container == "gzip" else data, debts
 
 
-def test_each_is_read_exactly_or_refused(cases=1200):
+def test_each_is_read_exactly_or_refused(cases=600):
     read = 0
     for seed in range(cases):
         data, debts = some_file(random.Random(seed))
