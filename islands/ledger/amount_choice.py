@@ -29,8 +29,7 @@ NET = re.compile(r"net( amount)?|netto|sub ?total|(total|amount|montant) (excl?|
 LINE = ("line amount", "line total", "item amount", "item total")
 REFERENCE = re.compile(
     r"(invoice|inv|document|doc|voucher|bill)( ?(no|nr|num|number|id|ref|reference))?|(ic )?ref(erence)?( no| number)?"
-    r"|number"
-    r"|rechnung(snummer|snr)?|beleg(nummer|nr)?|facture|id"
+    r"|number|rechnung(snummer|snr)?|beleg(nummer|nr)?|facture|id"
 )
 
 
@@ -182,8 +181,8 @@ def converted_into(table: Table, amount: int, currency: int | None, settings: Re
         raise table.refusal(
             table.has(currency, others[:1]).argmax(),
             f"the amount is headed {table.title(amount)}, but its currency is {quoted(others[0])}: if it is "
-            "converted, give "
-            f"--currency-column none, and otherwise {as_flag('currency-column', table.header[currency])}",
+            "converted, give --currency-column none, and otherwise "
+            f"{as_flag('currency-column', table.header[currency])}",
         )
     if settings.currency_column:
         return ""

@@ -30,13 +30,11 @@ EVERYONE: tuple[str, ...] = (
 EVERYONE += ("whole group", "whole house", "tutti", "iedereen", "tout le monde")
 ALL_BUT = re.compile(
     r"(?i)(?:(?:all|everyone|everybody|alle|tous|todos)\s*\(?(?:but|except(?: for)?|without|minus|excl\.?|excluding"
-    r"|apart from"
-    r"|not|außer|ohne|sauf|menos|-|–)|not\b)\s*(.+?)\)?"
+    r"|apart from|not|außer|ohne|sauf|menos|-|–)|not\b)\s*(.+?)\)?"
 )
 UNCLEAR = re.compile(
     r"(?i)(both|us|me|(my)?self|half|split|shared|house|group|rest|others|the \w+)$|(all|everyone|everybody)\W|#N/A"
-    r"|#\w+!"
-    rf"|{NESTED}|.*\d ?[%x]$|.*[ (][x×] ?\d|.*\(.*\)$|.*\bonly\b|\d+ ?/ ?\d+$"
+    rf"|#\w+!|{NESTED}|.*\d ?[%x]$|.*[ (][x×] ?\d|.*\(.*\)$|.*\bonly\b|\d+ ?/ ?\d+$"
 )
 WITH_AMOUNT = re.compile(r"(.+?)[\s:=(]+[€$£]?(\d+(?:\.\d+)?)\)?")
 

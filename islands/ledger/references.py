@@ -38,9 +38,8 @@ def _check_references(table: Table, column: int, debtors: Array, creditors: Arra
         raise table.refusal(
             row,
             f"{quoted(table.cell(row, column))} is also on {table.locate(table.rows[other])}, with its parties "
-            "swapped and "
-            "its sign turned. Both sides have booked it, and it would count twice: keep one side, by hand or with "
-            "--where",
+            "swapped and its sign turned. Both sides have booked it, and it would count twice: keep one side, by hand "
+            "or with --where",
         )
     twice = np.zeros(len(table), np.bool_)
     twice[second[units[first] == units[second]]] = True

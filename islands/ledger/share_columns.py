@@ -24,9 +24,7 @@ from islands_core.arrays import Array
 NOT_PEOPLE = re.compile(
     r"shares?|sharers|sharing|participants|heads?( ?count)?|persons|anzahl|personen|(individual|equal) share"
     r"|receipts? .*|rate|price|cost|discount|nights|paid|settled|reimbursed|approved|done|status|type|currency|balance"
-    r"|net"
-    r"|check"
-    r"|split|ways|diff(erence)?|fx|recurring|shared|cash|card"
+    r"|net|check|split|ways|diff(erence)?|fx|recurring|shared|cash|card"
     r"|.* (rate|amount|total|each|person|head|people|ways|balance)"
     r"|(amount|cost|split|per|share per) .*"
 )

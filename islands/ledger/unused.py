@@ -18,14 +18,13 @@ MOST_WORKED, MOST_FACTORS = 200_000, 6  # rows and columns in which an amount's 
 # Headings of columns whose figures change no debt.
 DETAILS = re.compile(
     r"|date|datum|fecha|day|week|month|year|quarter|period|time|timestamp|when|due|id|no|nr|num|number|index|row|line"
-    r"|pos"
-    r"|ref|reference|invoice|inv|doc|document|voucher|po|order|receipt|rechnung|rechnungsnummer|rechnungsnr|beleg"
-    r"|belegnr"
-    r"|belegnummer|facture|code|account|acct|gl|cost cent(re|er)|project|terms|days|age|ag(e)?ing|bucket|iban|bic|phone"
-    r"|mobile|e ?mail|zip|postcode|room|flat|seat|table|rank|place|position|game|session|night|hands|hours|km|miles"
-    r"|litres"
-    r"|qty|quantity|unit price|units|per person|each|per head|people|count|running total|cumulative|fällig(keit)?"
-    r"|.* (id|no|nr|num|number|date|code|ref|at|on|days|played|terms|account)|(date|days|no|number) .*|unnamed \d+"
+    r"|pos|ref|reference|invoice|inv|doc|document|voucher|po|order|receipt|rechnung|rechnungsnummer|rechnungsnr|beleg"
+    r"|belegnr|belegnummer|facture|code|account|acct|gl|cost cent(re|er)|project|terms|days|age|ag(e)?ing|bucket|iban"
+    r"|bic|phone|mobile|e ?mail|zip|postcode|room|flat|seat|table|rank|place|position|game|session|night|hands|hours"
+    r"|km|miles"
+    r"|litres|qty|quantity|unit price|units|per person|each|per head|people|count|running total|cumulative"
+    r"|fällig(keit)?|.* (id|no|nr|num|number|date|code|ref|at|on|days|played|terms|account)|(date|days|no|number) .*"
+    r"|unnamed \d+"
     r"|.*datum|.*nummer"
 )
 REMARKS = re.compile(
@@ -34,16 +33,15 @@ REMARKS = re.compile(
 )
 PEOPLE = re.compile(
     r".*(approved|entered|added|created|checked|prepared|logged|booked|knocked out) by|contact|owner|approver|host"
-    r"|dealer|winner"
-    r"|location|venue|where|where played|department|dept"
+    r"|dealer|winner|location|venue|where|where played|department|dept"
 )
 # What a remark may say that would change its row.
 CLOSING = (
     r"\b(already (been )?(paid|settled|repaid|reimbursed|sent|squared)|paid (back|off|in full|already|up|half|part"
-    r"|\S?\d)|^paid\W*$|paid on|has paid"
-    r"|settled|repaid|reimbursed|void(ed)?|cancell?ed|duplicate|ignore|do ?n.?t (pay|count|include|split)|written off"
-    r"|waived|forgiven"
-    r"|disputed|on hold|part(ly|ially)? paid|still owes?|storniert|bereits bezahlt|erledigt|annulée?)\b|^paid\W*$"
+    r"|\S?\d)|^paid\W*$|paid on|has paid|settled|repaid|reimbursed|void(ed)?|cancell?ed|duplicate|ignore|do ?n.?t (pay"
+    r"|count|include|split)|written off|waived|forgiven|disputed|on hold|part(ly"
+    r"|ially)? paid|still owes?|storniert|bereits bezahlt|erledigt"
+    r"|annulée?)\b|^paid\W*$"
 )
 TURNING = (
     r"\b(refund(ed)?|credit note|credit memo|repayment|pay ?back|paying back|rebate|cashback|deposit (back"

@@ -81,8 +81,7 @@ def _check_direction(table: Table, parties: Sequence[int], settings: ReadSetting
         first, second = (table.header[party] for party in parties)
         warn(
             f"{table.origin}: {quoted(first)} was read as who owes, but an invoice or a loan comes from who is owed. "
-            "If so, give "
-            f"{as_flag('debtor-column', second)} {as_flag('creditor-column', first)}; if not, confirm with "
+            f"If so, give {as_flag('debtor-column', second)} {as_flag('creditor-column', first)}; if not, confirm with "
             f"{as_flag('debtor-column', first)}."
         )
 
@@ -103,8 +102,7 @@ def _with_lists_shared(entries: Entries, amounts: Amounts) -> Entries:
         shared,
         lambda row: (
             f"{quoted(name := names[entries.debtors[row]])} was read as equal shares among "
-            f"{quoted(', '.join(lists[name]))}. "
-            "If it is one party, give --format debts."
+            f"{quoted(', '.join(lists[name]))}. If it is one party, give --format debts."
         ),
     )
     sums = ExpenseSums(entries.decimals, entries.currencies.names)

@@ -194,8 +194,7 @@ def _among_payers(amounts: Amounts, payers: list[str]) -> Entries:
         if heading(table.header[at]) in PAID_TO and set(table.distinct(at)) & set(everyone):
             raise InputError(
                 f"{table.origin} may list expenses or repayments: if {table.title(at)} says who was paid back, "
-                "give "
-                "--format repayments, and otherwise add a column 'for' that says who shares"
+                "give --format repayments, and otherwise add a column 'for' that says who shares"
             )
     if len(table):
         shown = quoted(", ".join(everyone))
