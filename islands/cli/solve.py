@@ -52,10 +52,8 @@ def verify(ledger: str, plan: str, **flags: Any) -> None:
     from islands.ledger.settings import ReadSettings
     from islands.tables.terminal import printable
 
-    books, payments = (
-        read_ledger(ledger, ReadSettings(**reading_from(flags))).books,
-        read_plan(plan, flags["decimal_mark"]),
-    )
+    books = read_ledger(ledger, ReadSettings(**reading_from(flags))).books
+    payments = read_plan(plan, flags["decimal_mark"])
     found = faults(books, payments)
     if shown := list(islice(found, MOST_FAULTS)):
         more = sum(1 for _ in found)

@@ -45,9 +45,8 @@ def from_tables(tables: Mapping[str, pa.Table]) -> tuple[list[Book], list[Transf
 
 
 def warnings_table(warnings: Sequence[str]) -> dict[str, pa.Table]:
-    texts = [
-        warning.encode(errors="backslashreplace").decode() for warning in warnings
-    ]  # a file's name may be any bytes
+    # A file's name may be any bytes.
+    texts = [warning.encode(errors="backslashreplace").decode() for warning in warnings]
     return {WARNINGS: pa.table({"text": texts})} if warnings else {}
 
 

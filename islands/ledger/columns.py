@@ -54,17 +54,13 @@ def column(header: Sequence[str], given: str | None, usual: Sequence[str], flag:
         exact = [at for at, cell in enumerate(header) if clean(cell) == clean(given)]
         return exact[0] if len(exact) == 1 else find_column(header, [heading(given) or given])
     advice = f"choose one with --{flag}-column" if flag else "rename one"
-    if (found := find_column(header, usual, advice)) is not None:
-        return found
-    for name in usual:
-        wanted = set(name.split())
-        fitting = [at for at, cell in enumerate(header) if wanted <= set(heading(cell).split()) <= wanted | FILLERS]
-        if len(fitting) > 1:
-            first, second = (quoted(header[at]) for at in fitting[:2])
-            raise InputError(f"the columns {first} and {second} could both be the {usual[0]}: {advice}")
-        if fitting:
-            return fitting[0]
-    return None
+    found = find_column(header, usual, advice)
+    return find_column(header, usual, advice, _fits_with_fillers) if found is None else found
+
+
+def _fits_with_fillers(title: str, name: str) -> bool:
+    words, wanted = set(title.split()), set(name.split())
+    return wanted <= words and words - wanted <= FILLERS
 
 
 def required(table: Table, given: str) -> int:

@@ -38,7 +38,7 @@ class ExpenseSums:
         for name, weight in weights:
             self._owed[currency, name, payer][total] += amount * weight
 
-    def add_effects(self, currency: int, effects: Iterable[tuple[str, int]], places: int) -> None:
+    def add_effects(self, currency: int, effects: Iterable[tuple[str | None, int]], places: int) -> None:
         """What each paid less their share. Those who are short owe the others in proportion, whatever that sums to."""
         effects = list(effects)
         sharers: list[tuple[str | None, int]] = [(name, -value) for name, value in effects if value < 0]

@@ -9,7 +9,7 @@ import numpy as np
 
 from islands.ledger.suspects import JOINT, parts_of
 from islands.tables.cells import ITEM_END, NESTED
-from islands.tables.doubts import warn
+from islands.tables.doubts import first_names, warn
 from islands.tables.names import clean
 from islands.tables.table import Table, heading, quoted
 
@@ -73,7 +73,7 @@ def read_lists(table: Table, column: int, payers: Collection[str]) -> list[list[
     all_names = sorted({*payers, *sharers})
     split |= {text: [name for name in all_names if name not in split[text]] for text in excepting}
     if everyone or excepting:
-        table.notes.append(f"everyone is {', '.join(all_names[:12])}{', …' * (len(all_names) > 12)}")
+        table.notes.append(f"everyone is {first_names(all_names)}")
     return [split.get(text, all_names) for text in texts]
 
 

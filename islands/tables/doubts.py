@@ -1,11 +1,13 @@
 """Warnings about the input. They are logged, and kept for the result and for `--strict`."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 log = logging.getLogger("islands")
+
+SHOWN_NAMES = 12
 
 _kept: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
@@ -31,3 +33,8 @@ def held_warnings() -> Iterator[list[str]]:
 def and_more(count: int, noun: str = "row") -> str:
     """Ends a warning that names the first of `count` cases."""
     return f" The same goes for {count - 1:,} more {noun}{'s' * (count > 2)}." if count > 1 else ""
+
+
+def first_names(names: Sequence[str]) -> str:
+    """For a note on how a file was read."""
+    return ", ".join(names[:SHOWN_NAMES]) + ", …" * (len(names) > SHOWN_NAMES)

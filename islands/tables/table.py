@@ -1,5 +1,6 @@
 """A table of trimmed text that remembers where each row came from, and the grid in which its header is sought."""
 
+import operator
 import re
 import unicodedata
 from abc import ABC, abstractmethod
@@ -212,11 +213,19 @@ def heading(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", text))
 
 
-def find_column(header: Sequence[str], names: Sequence[str], advice: str = "rename one") -> int | None:
-    """The column that has the earliest of these headings. Two with that heading are refused."""
+def find_column(
+    header: Sequence[str],
+    names: Sequence[str],
+    advice: str = "rename one",
+    fits: Callable[[str, str], bool] = operator.eq,
+) -> int | None:
+    """The column that has the earliest of these headings. Two with that heading are refused.
+
+    `fits` is given a column's heading and one of the names.
+    """
     headings = [heading(cell) for cell in header]
     for name in names:
-        found = [at for at, cell in enumerate(headings) if cell == name]
+        found = [at for at, cell in enumerate(headings) if fits(cell, name)]
         if len(found) > 1:
             first, second = (quoted(header[at]) for at in found[:2])
             raise InputError(f"the columns {first} and {second} could both be the {names[0]}: {advice}")

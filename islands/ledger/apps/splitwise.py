@@ -61,11 +61,7 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     for currency, values, written in zip(
         of[~footers].tolist(), units[~footers].tolist(), places[~footers], strict=True
     ):
-        parties = [*zip(names, values, strict=True), (None, -sum(values))]
-        sharers = [(name, -value) for name, value in parties if value < 0]
-        for name, value in parties:
-            if value > 0:
-                shares.add(currency, name, value, int(written.max()), sharers)
+        shares.add_effects(currency, [*zip(names, values, strict=True), (None, -sum(values))], int(written.max()))
     table.uses.update(
         {CODE: "the currency"} | {at: f"what {quoted(name)} gains" for at, name in zip(people, names, strict=True)}
     )

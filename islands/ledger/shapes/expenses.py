@@ -18,7 +18,7 @@ from islands.ledger.shapes.results import net_effects
 from islands.ledger.shapes.shape import Shape
 from islands.ledger.suspects import JOINT, check_no_dittos
 from islands.ledger.unused import check_remarks_on_shares
-from islands.tables.doubts import warn
+from islands.tables.doubts import first_names, warn
 from islands.tables.names import check_names, clean, spelt_as
 from islands.tables.table import Preview, Table, find_column, heading, quoted
 
@@ -213,7 +213,7 @@ def by_named_columns(
         payers = spelt_as(payers, names)
     table.uses.update({person: f"the share of {quoted(name)}" for person, name in zip(people, names, strict=True)})
     numbers, cells = share_columns.read_cells(table, people, settings)
-    listed = f"{', '.join(names[:12])}{', …' * (len(names) > 12)}"
+    listed = first_names(names)
     if (cells < 0).any() and (np.abs(cells.sum(axis=1)) * 100 <= len(people) * 10**numbers.decimals).all():
         return net_effects(table, names, numbers, amounts.currencies)._replace(
             note=f"what {listed} paid less their shares"

@@ -96,11 +96,11 @@ def _check_not_netted(table: Table, across: list[str], down: list[str], amounts:
 
 def _is_entity(table: Table, column: int, listed: set[str]) -> bool:
     """Totals and remarks are not."""
-    title, cells = table.header[column], table.columns[column].cells
+    title = table.header[column]
     named = clean(title).casefold() in listed
     if _is_summary(title) and not (named and not is_total(title) and not _adds_up(table, column)):
         return False
-    return named or any(map(looks_numeric, pc.unique(cells).to_pylist()))
+    return named or any(map(looks_numeric, table.distinct(column)))
 
 
 def _check_total_is_no_entity(table: Table, people: list[int], settings: ReadSettings) -> None:
