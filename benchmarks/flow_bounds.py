@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.common import heading, table
 from islands_core.flow.algorithms import flow_problem
-from islands_core.flow.network import Network, Unroutable
+from islands_core.flow.network import NO_LIMIT, Network, Unroutable
 
 Arc = tuple[int, int, int, int]  # tail, head, fixed cost, unit cost
 
@@ -61,13 +61,12 @@ def outcome(seed: int) -> str:
     supplies, arcs = some_network(seed)
     tails, heads, fixed, units = np.array(arcs).T.copy()
     try:
-        network = Network(
-            tails, heads, np.array(supplies), np.arange(len(arcs) + 1), fixed.astype(float), units.astype(float)
-        )
+        lines = np.arange(len(arcs) + 1), fixed.astype(float), units.astype(float)
+        network = Network(tails, heads, np.array(supplies), *lines, np.full(len(arcs), NO_LIMIT))
         problem = flow_problem(network, 1, None, {})
     except Unroutable:
         return "no flow"
-    optimum, bounds = cheapest(supplies, arcs), [problem.presolve().bound, problem.bound_steps()[0].prove(bool)]
+    optimum, bounds = cheapest(supplies, arcs), [problem.presolve().bound, problem.bound_steps()[0].prove(bool).bound]
     bound = Fraction(max(bound for bound in bounds if bound is not None))
     assert optimum is not None
     return "false" if bound > optimum else "tight" if bound == optimum else "sound"

@@ -14,6 +14,7 @@ from typing import Any, Self, TypedDict
 from islands.errors import InputError
 
 TOPOLOGIES = ("ring", "torus", "complete", "none")
+SCHEMES = ("free", "set-off", "existing")  # who may pay whom
 CHANGEABLE = ("generations", "time_limit", "workers", "address", "checkpoint_every")  # when a run is resumed
 MAX_CONFIG_BYTES = 1_000_000
 WHOLE_RANGES = {

@@ -2,11 +2,14 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from contextvars import ContextVar
 
 from islands_core.arrays import Arrays
-from islands_core.problem import Cost, Island, Problem
+from islands_core.problem import Cancelled, Cost, Island, Problem
 
 Job = Callable[[], Arrays]
+# A long job may ask this whether its round was given up. If so, whatever it returns is dropped.
+given_up: ContextVar[Cancelled] = ContextVar("given_up", default=bool)
 
 
 class DividedProblem(Problem):

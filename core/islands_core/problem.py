@@ -96,10 +96,14 @@ class BoundStep(NamedTuple):
 
     `prove` returns early, with a weaker bound or None, soon after its argument turns true. A run that ends by
     generation count waits for the steps that are `due` by then.
+
+    A step that `finds` returns a member along with its bound. That counts as found in the generation at which the step
+    is due, whenever it arrives.
     """
 
     due: int
-    prove: Callable[[Cancelled], Cost | None]
+    prove: Callable[[Cancelled], Cost | Presolved | None]
+    finds: bool = False
 
 
 class Problem(ABC):

@@ -11,6 +11,7 @@ import click
 
 from islands.cli import STARTED
 from islands.cli.app import say
+from islands.cli.netting_flags import outputs_from
 from islands.cli.run_flags import settings_from
 from islands.config import Settings
 from islands.errors import InputError, IslandsError
@@ -82,6 +83,8 @@ def present(answer: "Answer", flags: Mapping[str, Any]) -> None:
             answer.write(output)
             written = True
             say(f"Wrote {output}")
+        if outputs := outputs_from(flags):
+            outputs.write(answer)
     finally:
         _print(answer, bool(flags.get("as_json")), not written, _explanation(answer, flags.get("explain")))
 

@@ -5,7 +5,7 @@ from typing import Any, Literal, get_args
 
 import click
 
-Section = Literal["Input", "Output", "Search", "Cluster"]
+Section = Literal["Input", "Netting", "Output", "Search", "Cluster"]
 
 
 class Flag(click.Option):

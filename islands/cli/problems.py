@@ -48,7 +48,7 @@ def subset_sum(file: str, target: str, **flags: Any) -> None:
 def flow(arcs: str, supplies: str, **flags: Any) -> None:
     """Route supplies through a network with concave costs.
 
-    ARCS has from,to and unit_cost, with an optional fixed_cost, max_cost or breakpoints.
+    ARCS has from,to and unit_cost, with an optional fixed_cost, max_cost, breakpoints or capacity.
     """
     from islands.problems.flow import build_task
 

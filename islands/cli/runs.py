@@ -6,13 +6,15 @@ import click
 
 from islands.cli.execute import check_output, present, search
 from islands.cli.help import command
+from islands.cli.netting_flags import check_outputs, output_options
 from islands.cli.run_flags import with_flags
 from islands.config import CHANGEABLE
 
 
 @command("resume run", "resume run --time-limit 600 -o plan.csv")
 @click.argument("run_dir")
-@with_flags("output", "json", *CHANGEABLE)
+@with_flags("output", "json", "explain", *CHANGEABLE)
+@output_options
 def resume(run_dir: str, **flags: Any) -> None:
     """Carry on a stopped run, or extend a finished one.
 
@@ -20,16 +22,24 @@ def resume(run_dir: str, **flags: Any) -> None:
     """
     from islands.engine.stored import prepare_resume
 
+    def prepare() -> Any:
+        task, settings = prepare_resume(run_dir, **{name: flags[name] for name in CHANGEABLE})
+        check_outputs(task, flags)
+        return task, settings
+
     check_output(flags)
-    search(lambda: prepare_resume(run_dir, **{name: flags[name] for name in CHANGEABLE}), flags, resuming=True)
+    search(prepare, flags, resuming=True)
 
 
 @command("result run -o plan.csv", "result run --explain Sales")
 @click.argument("run_dir")
 @with_flags("output", "json", "explain")
+@output_options
 def result(run_dir: str, **flags: Any) -> None:
     """Print a run's best result so far, also while it is live."""
-    from islands.engine.api import load_result
+    from islands.engine.stored import read_run
 
     check_output(flags)
-    present(load_result(run_dir), flags)
+    run = read_run(run_dir)
+    check_outputs(run.task, flags)
+    present(run.answer, flags)

@@ -8,6 +8,7 @@ import click
 from islands.cli.execute import execute
 from islands.cli.help import command, flag
 from islands.cli.input_flags import ledger_options, reading_from
+from islands.cli.netting_flags import check_outputs, output_options, terms_from, terms_options
 from islands.cli.run_flags import run_options, with_flags
 
 if TYPE_CHECKING:
@@ -16,10 +17,16 @@ if TYPE_CHECKING:
 MOST_FAULTS = 20
 
 
-@command("solve invoices.csv -o plan.xlsx", "solve invoices.csv --time-limit 60 --run-dir run --json")
+@command(
+    "solve invoices.csv -o plan.xlsx",
+    "solve invoices.csv --time-limit 60 --run-dir run --json",
+    "solve invoices.csv --scheme set-off --set-offs set-offs.csv",
+)
 @click.argument("ledger")
 @flag("Input", "--previous", metavar="PLAN", help="Keep this plan's payments, unless changing one saves a payment.")
+@terms_options
 @with_flags("explain")
+@output_options
 @run_options
 @ledger_options
 def solve(ledger: str, previous: str | None, **flags: Any) -> None:
@@ -32,7 +39,8 @@ def solve(ledger: str, previous: str | None, **flags: Any) -> None:
         from islands.debts.explain import locate
         from islands.debts.task import build_task
 
-        task = build_task(ledger, previous, **reading_from(flags))
+        task = build_task(ledger, previous, **terms_from(flags), **reading_from(flags))
+        check_outputs(task, flags, [ledger, previous])
         if flags["explain"] is not None:
             locate(task.books, flags["explain"])  # a misspelt name is refused before the search
         return task
@@ -43,22 +51,25 @@ def solve(ledger: str, previous: str | None, **flags: Any) -> None:
 @command("verify invoices.csv plan.csv", "verify invoices.xlsx plan.json --sheet March")
 @click.argument("ledger")
 @click.argument("plan")
+@terms_options
 @ledger_options
 def verify(ledger: str, plan: str, **flags: Any) -> None:
     """Check that a plan settles a ledger exactly. Exits with 1 if not."""
+    from islands.debts.schemes import checked_scheme, read_for_scheme
     from islands.debts.verify import faults
     from islands.ledger.plans import read_plan
-    from islands.ledger.read import read_ledger
     from islands.ledger.settings import ReadSettings
     from islands.tables.terminal import printable
 
-    books = read_ledger(ledger, ReadSettings(**reading_from(flags))).books
+    scheme = checked_scheme(flags["scheme"])
+    books = read_for_scheme(ledger, ReadSettings(**reading_from(flags)), scheme).books
     payments = read_plan(plan, flags["decimal_mark"])
-    found = faults(books, payments)
+    rule = "" if scheme == "free" else f" under the scheme {scheme}"
+    found = faults(books, payments, scheme)
     if shown := list(islice(found, MOST_FAULTS)):
         more = sum(1 for _ in found)
         lines = [*map(printable, shown), *([f"and {more:,} more"] if more else [])]
-        click.echo("\n  ".join(["The plan does not settle the ledger:", *lines]))
+        click.echo("\n  ".join([f"The plan does not settle the ledger{rule}:", *lines]))
         raise click.exceptions.Exit(1)
     count = len(payments.entries.units)
-    click.echo(f"The plan settles the ledger in {count:,} payment{'s' * (count != 1)}.")
+    click.echo(f"The plan settles the ledger{rule} in {count:,} payment{'s' * (count != 1)}.")

@@ -54,6 +54,8 @@ def _account(settled: Settled, entity: int) -> dict[str, Any]:
         owes, is_owed = max(0, -net), max(0, net)
     groups = joined(np.arange(len(book.balances), dtype=np.int32), payments.payers, payments.receivers)
     totals = {"owes": owes, "is_owed": is_owed, "adjustment": net - is_owed + owes, "net": net}
+    if settled.invoices is not None:
+        totals["set_off"] = owes - int(payments.amounts[payments.payers == entity].sum())
     return {
         "name": book.names[entity].as_py(),
         "currency": book.currency or None,
@@ -79,13 +81,18 @@ def describe(account: dict[str, Any]) -> str:
     def total(key: str, details: str) -> str:
         return account[key] + (f" ({details})" if details else "")
 
+    group = listed(account["group"]) if len(account["group"]) > 1 else "none: nothing is left to settle"
     lines = {
         "Owes": total("owes", parties("owes_to", "to")),
         "Is owed": total("is_owed", parties("is_owed_by", "by")),
         "Adjusted": total("adjustment", "rounding, or an absorbed difference")
         * bool(account["adjustment"].strip("0.")),
         "Net": account["net"],
-        "Group": listed(account["group"]) if len(account["group"]) > 1 else "none: nothing is left to settle",
+        **(
+            {"Set off": f"{account['set_off']}, from what it owes and from what it is owed"}
+            if "set_off" in account
+            else {"Group": group}
+        ),
         "Pays": parties("pays", "to"),
         "Receives": parties("receives", "from"),
     }

@@ -1,7 +1,7 @@
 """The plan that settles a ledger."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple, TextIO
@@ -9,16 +9,19 @@ from typing import Any, NamedTuple, TextIO
 import pyarrow as pa
 
 from islands.debts import explain
+from islands.debts.rows import set_off_rows, transfer_rows
+from islands.debts.schemes import FREE, SET_OFF, check_has_set_offs
 from islands.debts.settled import Settled
+from islands.debts.summary import Totals, counted, in_words
 from islands.engine.task import RunInfo
-from islands.tables.numbers import as_text
+from islands.tables.numbers import as_decimal
 from islands.tables.output import write_table
-from islands.tables.terminal import show_table
+from islands.tables.terminal import printable, show_table
+from islands.tables.writers import is_number
 
-COLUMNS = ("from", "to", "amount", "currency")
 KEYS = (
-    *("payment_count", "lower_bound", "optimal", "greedy_count", "familiar_count", "kept_count"),
-    *("generations", "seed", "stopped_by", "run_dir", "warnings"),
+    *("payment_count", "lower_bound", "optimal", "greedy_count", "familiar_count", "kept_count", "debt_count"),
+    *("generations", "seed", "stopped_by", "run_dir", "warnings", "scheme"),
 )
 
 
@@ -32,76 +35,111 @@ class Payment(NamedTuple):
 class Result:
     """Made by `solve`, `resume` and `load_result`. Counts are summed over the currencies."""
 
-    def __init__(self, settled: Sequence[Settled], run: RunInfo, had_previous: bool, warnings: Sequence[str]) -> None:
-        self.warnings = list(warnings)
+    def __init__(
+        self, settled: Sequence[Settled], run: RunInfo, had_previous: bool, warnings: Sequence[str], scheme: str = FREE
+    ) -> None:
+        self.warnings, self.scheme = list(warnings), scheme
         self._settled = settled
         self.payment_count = sum(len(part.payments.amounts) for part in settled)
         self.lower_bound = sum(part.bound for part in settled)
         self.optimal = self.payment_count == self.lower_bound
-        self.greedy_count = sum(part.greedy for part in settled)
-        says_who_owes_whom = any(len(part.book.debts.amounts) for part in settled)
-        self.familiar_count = sum(part.familiar for part in settled) if says_who_owes_whom else None
+        self.greedy_count = sum(part.greedy or 0 for part in settled) if scheme == FREE else None
+        debts = sum(len(part.book.debts.amounts) for part in settled)
+        self.debt_count = debts if debts or scheme != FREE else None
+        self.familiar_count = None if self.debt_count is None else sum(part.familiar for part in settled)
         self.kept_count = sum(part.kept for part in settled) if had_previous else None
         self.generations, self.seed = run.generations, run.seed
         self.stopped_by, self.run_dir = run.stopped_by, run.run_dir
 
     def __repr__(self) -> str:
-        return f"<Result: {self.summary()}>"
+        return f"<Result: {self.summary().splitlines()[-1]}>"
 
     @cached_property
     def payments(self) -> list[Payment]:
         """By currency, payer and receiver."""
-        rows = zip(*self._columns, strict=True)
-        return [Payment(payer, receiver, Decimal(amount), currency) for payer, receiver, amount, currency in rows]
+        return [Payment(a, b, Decimal(amount), currency) for a, b, amount, currency in self._listed()]
+
+    @cached_property
+    def totals(self) -> list[Totals]:
+        """What is owed, paid and set off in each currency."""
+        totals = []
+        for part in self._settled:
+            owed, paid = part.sums()
+            amounts = (as_decimal(units, part.book.decimals) for units in (owed, paid, owed - paid))
+            totals.append(Totals(part.book.currency or None, *amounts))
+        return totals
 
     def summary(self) -> str:
-        pieces = [
-            f"{self.payment_count:,} payment{'s' * (self.payment_count != 1)}",
-            "no plan has fewer" + ("" if self.optimal else f" than {self.lower_bound:,}"),
-            f"greedy needs {self.greedy_count:,}",
-        ]
-        if self.familiar_count is not None and self.payment_count:
-            pieces.append(f"{self.familiar_count:,} along existing debts")
+        """One line. Under `set-off` and `existing`, a line for each currency comes before it."""
+        fewer = "has fewer" + ("" if self.optimal else f" than {self.lower_bound:,}")
+        pieces = [counted(self.payment_count, "payment"), f"no plan {fewer}"]
+        if self.scheme == FREE:
+            if not self.payment_count:
+                return "0 payments; nothing is owed"
+            pieces.append(f"greedy needs {self.greedy_count:,}")
+            pieces += [] if self.familiar_count is None else [f"{self.familiar_count:,} along existing debts"]
+        else:
+            rule = "with so little cash" if self.scheme == SET_OFF else "along existing debts"
+            pieces = [f"{pieces[0]} instead of {self.debt_count:,}", f"no plan {rule} {fewer}"]
         if self.kept_count is not None:
             pieces.append(f"{self.kept_count:,} kept from the previous plan")
-        return "; ".join(pieces) if self.payment_count else "0 payments; nothing is owed"
+        money = [] if self.scheme == FREE else in_words(self.totals, self.scheme == SET_OFF)
+        return "\n".join([*map(printable, money), "; ".join(pieces)])
 
     def explain(self, name: str) -> list[dict[str, Any]]:
         """What an entity owes and is owed, its net, its group and its payments, for each of its currencies."""
         return explain.explain(self._settled, name)
 
     def to_json(self) -> dict[str, Any]:
-        rows = zip(*self._columns, strict=True)
-        payments = [{"from": a, "to": b, "amount": amount, "currency": currency} for a, b, amount, currency in rows]
-        return {"payments": payments} | {key: getattr(self, key) for key in KEYS}
+        payments = [{"from": a, "to": b, "amount": amount, "currency": code} for a, b, amount, code in self._listed()]
+        totals = [
+            {key: f"{value:f}" if isinstance(value, Decimal) else value for key, value in total._asdict().items()}
+            for total in self.totals
+        ]
+        return {"payments": payments} | {key: getattr(self, key) for key in KEYS} | {"totals": totals}
 
     def to_arrow(self) -> pa.Table:
         """The columns from, to, amount and currency. Amounts are decimals, with the finest currency's scale."""
-        scale = max((part.book.decimals for part in self._settled), default=0)
-        table = self._text_table()
-        return table.set_column(2, "amount", table["amount"].cast(pa.decimal128(38, scale)))
+        return self._with_decimals(self._rows)
+
+    def debts(self) -> pa.Table:
+        """As `to_arrow`, for the ledger's debts: one row for each debtor and creditor."""
+        return self._with_decimals(transfer_rows((part.book, part.book.debts) for part in self._settled))
+
+    def set_offs(self) -> pa.Table:
+        """The columns id, debtor, creditor, amount, set_off, remainder and currency, for each debt of the ledger."""
+        return self._with_decimals(self._set_off_rows())
 
     def show(self, file: TextIO | None = None) -> None:
         """Print the payments as a table."""
-        show_table(file, self._text_table())
+        show_table(file, self._rows)
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Atomically, as CSV, TSV, JSON, xlsx, Parquet or Arrow by the ending."""
-        ending = os.fspath(path).lower().rpartition(".")[2]
-        table = self._text_table() if ending in ("csv", "tsv") else self.to_arrow()
-        write_table(table, path, self.to_json() if ending == "json" else None)
+        self._write(self._rows, path, self.to_json() if _ending(path) == "json" else None)
 
-    def _text_table(self) -> pa.Table:
-        """Each currency with its own decimals."""
-        return pa.table([pa.array(column, pa.string()) for column in self._columns], names=COLUMNS)
+    def write_set_offs(self, path: str | os.PathLike[str]) -> None:
+        """As `write`."""
+        self._write(self._set_off_rows(), path)
+
+    def _write(self, rows: pa.Table, path: str | os.PathLike[str], document: Any = None) -> None:
+        write_table(rows if _ending(path) in ("csv", "tsv", "json") else self._with_decimals(rows), path, document)
+
+    def _set_off_rows(self) -> pa.Table:
+        check_has_set_offs(self.scheme)
+        return set_off_rows(self._settled)
+
+    def _with_decimals(self, rows: pa.Table) -> pa.Table:
+        exact = pa.decimal128(38, max((part.book.decimals for part in self._settled), default=0))
+        return rows.cast(pa.schema([field.with_type(exact) if is_number(field) else field for field in rows.schema]))
+
+    def _listed(self) -> Iterator[tuple[Any, ...]]:
+        return zip(*(column.to_pylist() for column in self._rows.columns), strict=True)
 
     @cached_property
-    def _columns(self) -> tuple[list[Any], ...]:
-        columns: tuple[list[Any], ...] = [], [], [], []
-        for part in self._settled:
-            book, (payers, receivers, amounts) = part.book, part.payments
-            columns[0].extend(book.names.take(payers).to_pylist())
-            columns[1].extend(book.names.take(receivers).to_pylist())
-            columns[2].extend(as_text(amount, book.decimals) for amount in amounts.tolist())
-            columns[3].extend([book.currency or None] * len(amounts))
-        return columns
+    def _rows(self) -> pa.Table:
+        return transfer_rows((part.book, part.payments) for part in self._settled)
+
+
+def _ending(path: str | os.PathLike[str]) -> str:
+    return os.fspath(path).lower().rpartition(".")[2]

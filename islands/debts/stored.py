@@ -5,11 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
+from islands.config import SCHEMES
+from islands.debts.schemes import FREE, as_graph
 from islands.engine.task import REMARK
 from islands.ledger.book import Book
+from islands.ledger.invoices import Invoices
 from islands.ledger.settings import MAX_DECIMALS
 from islands_core.debts.problem import MAX_TOTAL
 from islands_core.debts.transfers import Transfers
+from islands_core.networks.least_cost import MAX_SUM
 
 WARNINGS = f"{REMARK}warnings"
 TRANSFERS = pa.schema([("payer", pa.int32()), ("receiver", pa.int32()), ("amount", pa.int64())])
@@ -59,3 +63,32 @@ def _transfers(table: pa.Table, entities: int) -> Transfers:
     if not all(((parties >= 0) & (parties < entities)).all() for parties in transfers[:2]):
         raise ValueError("it names an entity that does not exist")
     return transfers
+
+
+def scheme_tables(scheme: str, invoices: Sequence[Invoices]) -> dict[str, pa.Table]:
+    """A free plan has none."""
+    tables = {} if scheme == FREE else {"scheme": pa.table({"name": [scheme]})}
+    for index, (places, ids, debts) in enumerate(invoices):
+        listed = pa.table(list(debts), schema=TRANSFERS)
+        tables[f"invoices-{index}"] = listed.append_column("place", pa.array(places)).append_column("id", ids)
+    return tables
+
+
+def scheme_of(tables: Mapping[str, pa.Table], books: Sequence[Book]) -> tuple[str, list[Invoices]]:
+    if "scheme" not in tables:
+        return FREE, []
+    if (scheme := tables["scheme"]["name"][0].as_py()) not in SCHEMES:
+        raise ValueError(f"this release does not know its scheme, {scheme!r}")
+    invoices = []
+    for index, book in enumerate(books):
+        table = tables[f"invoices-{index}"]
+        debts = _transfers(table.select(TRANSFERS.names), len(book.balances))
+        summed = debts.take(debts.payers != debts.receivers).summed()
+        if (
+            sum(map(abs, debts.amounts.tolist())) > MAX_SUM
+            or not all(map(np.array_equal, summed, book.debts))
+            or (as_graph(book, summed).supplies(summed.amounts) != -book.balances).any()
+        ):
+            raise ValueError("its invoices do not add up to its debts and balances, or are beyond the limits")
+        invoices.append(Invoices(table["place"].to_numpy(), table["id"].combine_chunks(), debts))
+    return scheme, invoices

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from islands.background import Background
 from islands.engine.part import Part
 from islands.engine.stopping import Stopping
-from islands_core.problem import Cost
+from islands_core.arrays import Array
+from islands_core.problem import BoundStep, Cost, Presolved
 
 log = logging.getLogger("islands")
 
@@ -20,39 +21,58 @@ class BoundRunner:
     def __init__(self, parts: Sequence[Part], stopping: Stopping) -> None:
         self._stopping = stopping
         self._steps = [(part, part.problem.bound_steps()) for part in parts if not part.proven]
-        self._running: tuple[Part, Background[Cost | None]] | None = None
+        self._running: tuple[Part, BoundStep, Background[Cost | Presolved | None]] | None = None
+        self._held: dict[Part, tuple[BoundStep, Array]] = {}  # members that came before their generation
         self._cancelled = False
 
     def poll(self, seconds: float = 0.0) -> bool:
         """Take in a step that has ended and start the next. Return whether one that matters is under way."""
-        if self._running and self._running[1].wait(seconds):
+        if self._running and self._running[2].wait(seconds):
             self._collect(*self._running)
+        for part, (step, member) in list(self._held.items()):
+            if part.done >= step.due:
+                part.offer_aside(member, step.due)
+                part.bound_steps_done += 1
+                del self._held[part]
         if self._running is None and not self._cancelled:
             self._start_next()
-        return self._running is not None and not all(part.proven for part, _ in self._steps)
+        return self._running is not None and any(self._next_step(*each) for each in self._steps)
 
     def cancel(self, seconds: float) -> None:
         """Stop, and take the weaker bound of the step under way if it comes within this time."""
         self._cancelled = True
         self.poll(seconds)
 
+    def _next_step(self, part: Part, steps: Sequence[BoundStep]) -> BoundStep | None:
+        step = steps[part.bound_steps_done] if part.bound_steps_done < len(steps) else None
+        return step if step and part not in self._held and _matters(part, step) else None
+
     def _start_next(self) -> None:
         waiting = [
-            (part, steps[part.bound_steps_done])
+            (part, step)
             for part, steps in self._steps
-            if not part.proven and part.bound_steps_done < len(steps)
-            if steps[part.bound_steps_done].due <= self._stopping.last_generation(part)
+            if (step := self._next_step(part, steps)) and step.due <= self._stopping.last_generation(part)
         ]
         if waiting:
             part, step = min(waiting, key=lambda pair: pair[1].due)
-            self._running = part, Background("bound", lambda: step.prove(lambda: self._cancelled or part.proven))
+            call = Background("bound", lambda: step.prove(lambda: self._cancelled or not _matters(part, step)))
+            self._running = part, step, call
 
-    def _collect(self, part: Part, step: Background[Cost | None]) -> None:
-        self._running = None
+    def _collect(self, part: Part, step: BoundStep, call: Background[Cost | Presolved | None]) -> None:
+        self._running, member = None, None
         try:
-            bound = step.result()
+            result = call.result()
         except Exception as error:  # the result is right without this bound
             log.warning("A lower bound could not be computed: %r", error)
         else:
+            member, bound = result if isinstance(result, Presolved) else (None, result)
             part.raise_bound(bound)
-        part.bound_steps_done += not self._cancelled
+        if member is not None and not self._cancelled:
+            self._held[part] = step, member
+        else:
+            part.bound_steps_done += not self._cancelled
+
+
+def _matters(part: Part, step: BoundStep) -> bool:
+    """Even after a proof, a step may hold the optimum that counts as the earliest."""
+    return not part.proven or (step.finds and part.best_generation > step.due)

@@ -5,10 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
+from threading import Event
 
 from islands.background import POLL, Background
 from islands_core.arrays import Arrays
-from islands_core.divided import DividedProblem, Job
+from islands_core.divided import DividedProblem, Job, given_up
 from islands_core.host import Epoch, Host, Report, RoundCancelled, report_on
 from islands_core.problem import Island, Problem
 
@@ -50,9 +51,10 @@ class LocalPool(Host):
         return dict(self._divided[part].states) if part in self._divided else super().snapshot(part)
 
     def _run(self, jobs: Sequence[Job], threads: int) -> list[Arrays]:
-        waiting, results = deque(enumerate(jobs)), {}
+        waiting, results, over = deque(enumerate(jobs)), {}, Event()
 
         def work() -> None:
+            given_up.set(over.is_set)
             while (taken := _take(waiting)) is not None:
                 results[taken[0]] = taken[1]()
 
@@ -64,6 +66,7 @@ class LocalPool(Host):
                 thread.result()
         finally:
             waiting.clear()
+            over.set()
         return [results[index] for index in range(len(jobs))]
 
 

@@ -32,6 +32,7 @@ class Part:
         self.best: Array | None = None
         self.cost: Cost = math.inf
         self.best_generation = 0
+        self.last_gain = 0  # the generation of the search's own best, whatever a bound step has found
         self.bound: Cost | None = None
         self.bound_steps_done = 0
         self.finished: int | None = None  # the generation at which the algorithm's own rule ended the last island
@@ -77,6 +78,12 @@ class Part:
             self.history.note_cost(generation, self.cost)
             self._check_bound()
 
+    def offer_aside(self, member: Array, generation: int) -> None:
+        """One that the islands never see. It also replaces a best of its cost that they found later."""
+        if (cost := self.problem.cost(member)) == self.cost and generation < self.best_generation:
+            self.best, self.best_generation = np.array(member), generation
+        self.offer(member, cost, generation)
+
     def raise_bound(self, bound: Cost | None) -> None:
         if bound is not None and (self.bound is None or bound > self.bound):
             self.bound = _plain(bound)
@@ -109,6 +116,7 @@ class Part:
         """Take in an epoch's outcome. Its migrants arrive as the next one begins."""
         self.done = epoch.done + epoch.generations
         leader = min(reports, key=lambda report: (report.best_cost, report.best_generation, report.island))
+        self.last_gain = leader.best_generation
         if leader.best is not None:
             self.offer(leader.best, leader.best_cost, leader.best_generation)
         self.raise_bound(max((report.bound for report in reports if report.bound is not None), default=None))
@@ -135,6 +143,7 @@ class Part:
             "done": done,
             "cost": self.cost,
             "best_generation": self.best_generation,
+            "last_gain": self.last_gain,
             "bound": self.bound,
             "bound_steps_done": self.bound_steps_done,
             "finished": self.finished,

@@ -74,6 +74,7 @@ def _restore(name: str, problem: Problem, stored: StoredPart, settings: Settings
         raise ValueError("a count is not a whole number in its range")
     part = Part(name, problem, settings, resolve(Settings(population=resolved.population), resolved))
     part.done, part.best_generation, part.bound_steps_done = counts[:3]
+    part.last_gain = int(record.get("last_gain", part.best_generation))
     part.best, part.cost, part.bound = stored.best, record["cost"], record["bound"]
     part.finished = None if record["finished"] is None else int(record["finished"])
     part.history = History.from_json(record["history"])

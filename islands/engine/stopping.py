@@ -57,7 +57,7 @@ class NoImprovement(StoppingRule):
     reason = "stalled"
 
     def last_generation(self, part: Part) -> float:
-        return part.best_generation + part.resolved.stall
+        return part.last_gain + part.resolved.stall
 
 
 def stopping_rules(settings: Settings, budget: TimeBudget, signals: Signals) -> list[StoppingRule]:

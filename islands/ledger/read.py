@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,6 +48,7 @@ from islands.tables.sources import Source, open_source
 from islands.tables.table import Preview, Table, quoted
 
 log = logging.getLogger("islands")
+Adjust = Callable[[Entries, str], Entries]
 
 # In the order in which they are tried: the more particular first.
 SHAPES: dict[str, Shape] = {
@@ -89,19 +90,22 @@ class Reading:
     """A ledger, and how it was read."""
 
     books: list[Book]
+    entries: Entries
     shape: str
     summary: str
     columns: list[tuple[str, str]]  # each header, with what its column was taken for
     warnings: list[str]
 
 
-def read_ledger(ledger: Any, settings: ReadSettings) -> Reading:
+def read_ledger(ledger: Any, settings: ReadSettings, adjust: Adjust = lambda entries, _: entries) -> Reading:
+    """`adjust` may change the entries before they become books. It is also given the file's name."""
     warnings: list[str] = []
     try:
         with held_warnings() as warnings:
             source = open_source(ledger, HEADERS, settings.encoding, settings.sheet)
             shape, entries = _read_entries(source, settings)
-            books = make_books(entries, settings, source.origin)
+            adjusted = adjust(entries, source.origin)
+            books = make_books(adjusted, settings, source.origin)
         table, currencies = entries.table, ", ".join(book.currency for book in books if book.currency)
         facts = [
             shape.meaning,
@@ -120,7 +124,7 @@ def read_ledger(ledger: Any, settings: ReadSettings) -> Reading:
     columns = (
         [] if table is None else [(title, table.uses.get(at, "not needed")) for at, title in enumerate(table.header)]
     )
-    return Reading(books, shape.name, summary, columns, warnings)
+    return Reading(books, adjusted, shape.name, summary, columns, warnings)
 
 
 def _read_entries(source: Source, settings: ReadSettings) -> tuple[Shape, Entries]:

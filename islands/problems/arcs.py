@@ -1,11 +1,12 @@
 """Read a network: its arcs with their concave costs, and its nodes' supplies."""
 
 import logging
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from itertools import count, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,14 +19,18 @@ from islands.tables.numbers import as_text, read_numbers
 from islands.tables.sources import Headers, open_source
 from islands.tables.table import Preview, Table, find_column, heading, quoted
 from islands_core.arrays import Array
-from islands_core.flow.network import MAX_ARCS, MAX_NODES, MAX_SUPPLY
+from islands_core.flow.network import MAX_ARCS, MAX_SUPPLY, NO_LIMIT
 
 log = logging.getLogger("islands")
 
 COSTS = ("unit cost", "fixed cost", "max cost", "breakpoints")
-ARC_HEADERS = {width: ("from", "to", "unit_cost", "fixed_cost", "max_cost")[:width] for width in (3, 4, 5)}
+ARC_HEADERS = {
+    width: ("from", "to", "unit_cost", "fixed_cost", "max_cost", "capacity")[:width] for width in (3, 4, 5, 6)
+}
+CAPACITY = ("capacity", "max flow", "maximum flow")
 NUMBER = r"[0-9]{1,18}(?:\.[0-9]{1,18})?"
 MOST_BREAKPOINTS = 100
+NEVER_FALLS = "a cost must be concave, and never fall"
 
 
 class Line(NamedTuple):
@@ -43,6 +48,7 @@ class Arcs:
     tails: Array
     heads: Array
     lines: Sequence[Sequence[Line]]
+    limits: Array  # in the supplies' units, or NO_LIMIT
 
 
 def read_arcs(
@@ -60,8 +66,6 @@ def read_arcs(
         check_names(source, column)
     names, places = number_names(pa.concat_arrays([table.stacked(ends), listed.stacked([node])]))
     tails, heads, nodes = np.split(places.astype(np.int64), [len(table), 2 * len(table)])
-    if len(names) > MAX_NODES:
-        raise InputError(f"the network has {len(names):,} nodes, and the limit is {MAX_NODES:,}")
     warn_of_lookalikes(names)
     if (tails == heads).any():
         raise table.refusal((tails == heads).argmax(), "this arc leads from a node to itself: remove it")
@@ -72,13 +76,22 @@ def read_arcs(
             f"{listed.origin}: the supplies add up to {as_text(total, amounts.decimals)}, not to zero, and so cannot "
             "be routed: a demand is a negative supply"
         )
-    if np.abs(amounts.units).sum() > MAX_SUPPLY:
+    capacities = _optional(table, find_column(table.header, CAPACITY), decimal_mark, "a capacity is at least zero")
+    decimals = max(amounts.decimals, _decimals_of(capacities))
+    if np.abs(units := amounts.scaled(decimals)).sum() > MAX_SUPPLY:
         raise InputError(f"{listed.origin}: the limit is {MAX_SUPPLY:,} units of the last decimal: use fewer digits")
     by_node = np.zeros(len(names), np.int64)
-    by_node[nodes] = amounts.units
-    order = sorted(range(len(lines)), key=lambda arc: (tails[arc], heads[arc], lines[arc]))
+    by_node[nodes] = units
+    limits = np.array([NO_LIMIT if most is None else min(NO_LIMIT, int(most * 10**decimals)) for most in capacities])
+    order = sorted(range(len(lines)), key=lambda arc: (tails[arc], heads[arc], lines[arc], limits[arc]))
     log.info("Read %s: %s arcs among %s nodes.", table.origin, f"{len(order):,}", f"{len(names):,}")
-    return Arcs(names.to_pylist(), by_node, amounts.decimals, tails[order], heads[order], [lines[at] for at in order])
+    ordered = [lines[at] for at in order]
+    return Arcs(names.to_pylist(), by_node, decimals, tails[order], heads[order], ordered, limits[order])
+
+
+def _decimals_of(numbers: Sequence[Fraction | None]) -> int:
+    common = math.lcm(*{number.denominator for number in numbers if number})
+    return next(decimals for decimals in count() if 10**decimals % common == 0)
 
 
 def _open(
@@ -98,10 +111,12 @@ def _open(
 
 def _read_lines(table: Table, decimal_mark: str | None) -> list[list[Line]]:
     for column, title in enumerate(table.header):
-        if heading(title) not in COSTS and not table.blank(column).all():
+        if heading(title) not in (*COSTS, *CAPACITY) and not table.blank(column).all():
             if re.search(r"\bcap\b|capacit|(max|min)\w* flow|bound|limit", heading(title)):
                 raise InputError(
-                    f"{table.origin}: limits on flows, as in {quoted(title)}, are not supported: remove it"
+                    f"{table.origin}: {quoted(title)} is no limit that is known: rename it to capacity if it is the "
+                    "most "
+                    "that an arc carries, or else remove it"
                 )
             if re.search("cost|charge|fixed|price|fee", heading(title)):
                 known = ", ".join(name.replace(" ", "_") for name in COSTS)
@@ -109,7 +124,7 @@ def _read_lines(table: Table, decimal_mark: str | None) -> list[list[Line]]:
                     f"{table.origin}: {quoted(title)} is no cost that is known: rename it to one of {known}"
                 )
     *numeric, points = (find_column(table.header, [name]) for name in COSTS)
-    units, charges, caps = (_optional(table, column, decimal_mark) for column in numeric)
+    units, charges, caps = (_optional(table, column, decimal_mark, NEVER_FALLS) for column in numeric)
     texts, arcs = [""] * len(table) if points is None else table.texts(points), []
     for row, (unit, fixed, cap, text) in enumerate(zip(units, charges, caps, texts, strict=True)):
         if unit is None and fixed is None and not text:
@@ -123,13 +138,13 @@ def _read_lines(table: Table, decimal_mark: str | None) -> list[list[Line]]:
     return arcs
 
 
-def _optional(table: Table, column: int | None, decimal_mark: str | None) -> list[Fraction | None]:
+def _optional(table: Table, column: int | None, decimal_mark: str | None, rule: str) -> list[Fraction | None]:
     if column is None:
         return [None] * len(table)
     numbers = read_numbers(table, [column], decimal_mark, blank_is_zero=True)
     if (negative := numbers.units < 0).any():
         text = quoted(table.cell(negative.argmax(), column))
-        raise table.refusal(negative.argmax(), f"{text} is negative: a cost must be concave, and never fall")
+        raise table.refusal(negative.argmax(), f"{text} is negative: {rule}")
     cells = zip(numbers.units.tolist(), table.blank(column).tolist(), strict=True)
     return [None if blank else Fraction(units, 10**numbers.decimals) for units, blank in cells]
 

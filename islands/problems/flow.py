@@ -20,7 +20,7 @@ from islands.problems.arcs import Arcs, Line, read_arcs
 from islands.problems.keywords import SiblingOptions, TextOptions
 from islands.tables.table import quoted
 from islands_core.flow.algorithms import flow_problem
-from islands_core.flow.network import FlowProblem, Network, Unroutable
+from islands_core.flow.network import NO_LIMIT, FlowProblem, Network, Unroutable
 from islands_core.problem import Cost, Problem
 
 MOST_SCALE = 10**12
@@ -52,9 +52,10 @@ class FlowTask(Task[FlowResult]):
     def tables(self) -> dict[str, pa.Table]:
         arcs = self.arcs
         lines = [[f"{line.fixed} {line.slope}" for line in lines] for lines in arcs.lines]
+        limits = {"limit": arcs.limits} if (arcs.limits < NO_LIMIT).any() else {}
         return {
             "nodes": pa.table({"name": arcs.nodes, "supply": arcs.supplies}),
-            "arcs": pa.table({"tail": arcs.tails, "head": arcs.heads, "lines": lines}),
+            "arcs": pa.table({"tail": arcs.tails, "head": arcs.heads, "lines": lines} | limits),
             "settings": pa.table({"decimals": [arcs.decimals]}),
         }
 
@@ -65,10 +66,18 @@ class FlowTask(Task[FlowResult]):
             np.array(values, np.int64) for values in (nodes["supply"], arcs["tail"], arcs["head"])
         )
         lines = [[Line(*map(Fraction, line.split())) for line in lines] for lines in arcs["lines"]]
-        ends = np.r_[tails, heads]
-        if ends.min() < 0 or ends.max() >= len(supplies) or supplies.sum() or not all(lines):
+        ends, limits = np.r_[tails, heads], np.array(arcs.get("limit", [NO_LIMIT] * len(lines)), np.int64)
+        if (
+            min(ends.min(), limits.min()) < 0
+            or limits.max() > NO_LIMIT
+            or ends.max() >= len(supplies)
+            or supplies.sum()
+            or not all(lines)
+        ):
             raise ValueError("it is not a network")
-        return cls(Arcs(nodes["name"], supplies, tables["settings"]["decimals"][0].as_py(), tails, heads, lines))
+        return cls(
+            Arcs(nodes["name"], supplies, tables["settings"]["decimals"][0].as_py(), tails, heads, lines, limits)
+        )
 
     @cached_property
     def _lines(self) -> list[Line]:
@@ -88,7 +97,9 @@ class FlowTask(Task[FlowResult]):
     def problems(self, algorithm: str | None, options: Mapping[str, Any]) -> dict[str, Problem]:
         arcs = self.arcs
         fixed, slopes = (np.array([float(line[side] * self._scale) for line in self._lines]) for side in (0, 1))
-        network = Network(arcs.tails, arcs.heads, arcs.supplies, np.cumsum([0, *map(len, arcs.lines)]), fixed, slopes)
+        network = Network(
+            arcs.tails, arcs.heads, arcs.supplies, np.cumsum([0, *map(len, arcs.lines)]), fixed, slopes, arcs.limits
+        )
         with as_input_errors():
             try:
                 return {"": flow_problem(network, self._scale, algorithm, options)}
@@ -102,17 +113,16 @@ class FlowTask(Task[FlowResult]):
         best, arcs = outcomes[""], self.arcs
         assert isinstance(best.problem, FlowProblem)
         left, total, flows = list(map(Fraction, arcs.supplies.tolist())), Fraction(0), []
-        for tail, head, lines, units in zip(
-            arcs.tails, arcs.heads, arcs.lines, best.problem.flows(best.member), strict=True
-        ):
+        carried = best.problem.flows(best.member)
+        for tail, head, lines, units in zip(arcs.tails, arcs.heads, arcs.lines, carried, strict=True):
             if units > 0:
                 left[tail], left[head], amount = left[tail] - units, left[head] + units, units / 10**arcs.decimals
                 cost = min(line.fixed + line.slope * amount for line in lines)
                 total += cost
                 ends = {"from": arcs.nodes[tail], "to": arcs.nodes[head]}
                 flows.append(ends | {"amount": decimal_of(amount), "cost": decimal_of(cost)})
-        if any(left):
-            raise IslandsError("internal error: the flows do not meet the supplies")
+        if any(left) or any(units > most for units, most in zip(carried, arcs.limits.tolist(), strict=True)):
+            raise IslandsError("internal error: the flows do not meet the supplies within the capacities")
         proven = None if best.bound is None else Fraction(best.bound) / self._scale
         if proven is not None and proven > total:
             raise IslandsError(
@@ -132,7 +142,7 @@ def flow(
 ) -> FlowResult:
     """Route supplies to demands at the least cost, through arcs whose costs are concave.
 
-    `arcs` is a path, a table, or rows of (from, to, unit_cost) with an optional fixed_cost and max_cost. `supplies`
-    is a path, a table or a mapping of node to supply; a demand is negative.
+    `arcs` is a path, a table, or rows of (from, to, unit_cost) with an optional fixed_cost, max_cost and capacity.
+    `supplies` is a path, a table or a mapping of node to supply; a demand is negative.
     """
     return run_with_keywords(partial(build_task, arcs, supplies), TextOptions, options, on_progress)

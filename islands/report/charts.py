@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from html import escape
 from itertools import pairwise
 from typing import NamedTuple
@@ -71,11 +72,11 @@ def _style(line: Series) -> str:
     return f"c{line.colour % COLOURS}" + " dashed" * line.dashed
 
 
-def bars(counts: Sequence[tuple[str, int]]) -> str:
-    most = max([1, *(count for _, count in counts)])
+def bars(counts: Sequence[tuple[str, int | Decimal]]) -> str:
+    most = max((float(count) for _, count in counts), default=0) or 1
     rows = "".join(
-        f'<tr><th scope="row">{escape(name)}</th><td class="number">{count:,}</td>'
-        f'<td class="track"><div style="width:{100 * count / most:.1f}%"></div></td></tr>'
+        f'<tr><th scope="row">{escape(name)}</th><td class="number">{Decimal(count):,f}</td>'
+        f'<td class="track"><div style="width:{100 * float(count) / most:.1f}%"></div></td></tr>'
         for name, count in counts
     )
     return f'<table class="bars">{rows}</table>'

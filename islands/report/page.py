@@ -6,6 +6,7 @@ from importlib.resources import files
 from islands.engine.history import History
 from islands.engine.stored import StoredRun
 from islands.report.markup import card, figures, grid, table, text
+from islands.report.netting import netting_cards
 from islands.report.plan import groups_card, rows_card
 from islands.report.search import search_cards
 
@@ -23,7 +24,7 @@ SHOWN_SETTINGS = ("algorithm", "seed", "islands", "population", "topology", "mig
 
 def render(run: StoredRun) -> str:
     style = files("islands.report").joinpath("style.css").read_text(encoding="utf-8")
-    summary = text(run.answer.summary())
+    summary = text(run.answer.summary().splitlines()[-1])
     return (
         '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
         f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">'
@@ -39,7 +40,10 @@ def _sections(run: StoredRun) -> Iterator[str]:
     searched = {name: history for name, history in run.histories.items() if history.samples}
     rows, debts = run.answer.to_arrow(), run.task.kind == "debts"
     yield figures(_headline(run, bool(searched), rows.num_rows if debts else None))
-    closing = [groups_card(rows)] if debts and rows.num_rows else []
+    along_debts = getattr(run.answer, "scheme", "free") != "free"
+    if along_debts:
+        yield grid(netting_cards(run.answer)) + "<h2>The search</h2>"
+    closing = [groups_card(rows)] if debts and rows.num_rows and not along_debts else []
     if not searched:
         yield '<p class="note">No island has searched, so there is no course to show.</p>'
     elif len(run.histories) == 1:

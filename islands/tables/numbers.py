@@ -78,6 +78,14 @@ def as_text(units: int, decimals: int) -> str:
     return f"{'-' * (units < 0)}{whole}.{part:0{decimals}}" if decimals else str(units)
 
 
+def as_texts(units: Array, decimals: int) -> pa.Array:
+    """As `as_text`, for a column of int64."""
+    digits = pc.utf8_lpad(pa.array(np.abs(units), pa.int64()).cast(pa.string()), decimals + 1, "0")
+    if decimals:
+        digits = pc.utf8_replace_slice(digits, -decimals, -decimals, ".")
+    return pc.if_else(units < 0, pc.utf8_replace_slice(digits, 0, 0, "-"), digits) if (units < 0).any() else digits
+
+
 def combined(terms: Sequence[tuple[int, Numbers]]) -> Numbers:
     """The sum, cell by cell, of columns times their factors. Each cell has the first currency sign among its terms."""
     decimals = max(numbers.decimals for _, numbers in terms)

@@ -8,13 +8,15 @@ from decimal import Decimal
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from islands.errors import IslandsError
 
 Writer = Callable[[pa.Table, Any], bytes]  # from a result's rows, and its JSON object if it has one
 
 FORMULA = re.compile(r"'*[=+\-@\t\r＝＋－＠]")
-NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')  # a spreadsheet may split at any of these, whatever the file's delimiter
+NEEDS_QUOTES = r'[,;"\t\r\n]'  # a spreadsheet may split at any of these, whatever the file's delimiter
+AMOUNTS = ("amount", "balance", "set_off", "remainder")
 SHEET_ROWS = 1_048_576
 SHEET_DIGITS = 15  # a longer number would lose digits, so it is written as text
 
@@ -27,7 +29,7 @@ def as_written(cell: str) -> str:
 def is_number(field: pa.Field) -> bool:
     """An amount may also come as text, with each row's own decimals."""
     kinds = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
-    return field.name in ("amount", "balance") or any(kind(field.type) for kind in kinds)
+    return field.name in AMOUNTS or any(kind(field.type) for kind in kinds)
 
 
 def column_texts(column: pa.ChunkedArray) -> list[str]:
@@ -36,15 +38,25 @@ def column_texts(column: pa.ChunkedArray) -> list[str]:
 
 
 def delimited(table: pa.Table, delimiter: str) -> str:
-    def field(text: str) -> str:
-        text = "'" + text if FORMULA.match(text) else text
-        return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
+    def fields(field: pa.Field) -> pa.ChunkedArray:
+        column = table[field.name]
+        if pa.types.is_decimal(field.type):
+            column = pa.chunked_array([column_texts(column)], pa.string())
+        texts = column.cast(pa.large_string()).fill_null("")
+        if is_number(field):
+            return texts
+        texts = pc.replace_substring_regex(texts, f"^({FORMULA.pattern})", r"'\1", max_replacements=1)
+        if pc.any(awkward := pc.match_substring_regex(texts, NEEDS_QUOTES)).as_py():
+            texts = pc.if_else(awkward, _joined([quote, pc.replace_substring(texts, '"', '""'), quote], ""), texts)
+        return texts
 
-    columns = [
-        column_texts(table[f.name]) if is_number(f) else map(field, column_texts(table[f.name])) for f in table.schema
-    ]
-    rows = [table.column_names, *zip(*columns, strict=True)]
-    return "".join(delimiter.join(row) + "\n" for row in rows)
+    quote = pa.scalar('"', pa.large_string())
+    rows = _joined(list(map(fields, table.schema)), delimiter).to_pylist()
+    return "\n".join([delimiter.join(table.column_names), *rows, ""])
+
+
+def _joined(columns: list[Any], separator: str) -> pa.ChunkedArray:
+    return pc.binary_join_element_wise(*columns, pa.scalar(separator, pa.large_string()))
 
 
 def _workbook(table: pa.Table, _: Any) -> bytes:

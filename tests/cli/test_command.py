@@ -19,17 +19,26 @@ import islands
 from islands.checkpoints.directory import read_checkpoint
 from islands.cli.app import cli
 from islands_core.debts import generators
+from tests.commands import run
 from tests.engine.toy import stored_islands
 
 ISLANDS = [sys.executable, "-m", "islands"]
 PATIENCE = 300
 SOLVE = ["solve", "ledger.csv", "--json", "--seed", "3", "--migrate-every", "10"]
-SEARCHES = {"paper": ["--algorithm", "paper"], "annealing": [], "packing": ["--set", "search=packing"]}
+SEARCHES = {
+    "paper": ["--algorithm", "paper"],
+    "annealing": [],
+    "packing": ["--set", "search=packing"],
+    "existing": ["--scheme", "existing"],
+}
 ENDLESS = ["--generations", "1000000000"]
 
 
 @pytest.fixture(autouse=True)
-def ledger(in_own_folder):
+def ledger(in_own_folder, request):
+    if "existing" in request.node.name:
+        run("generate", "invoices", "--firms", 400, "-o", "ledger.csv")
+        return
     balances = generators.ledger(300, 300_000, 1).balances
     Path("ledger.csv").write_text("name,balance\n" + "".join(f"E{at},{value}\n" for at, value in enumerate(balances)))
 

@@ -5,6 +5,7 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from islands.checkpoints.directory import read_checkpoint
@@ -12,7 +13,7 @@ from islands.config import TOPOLOGIES
 from islands.engine import archipelago, scheduler
 from islands.engine.history import History
 from islands.errors import IslandsError
-from islands_core.problem import BoundStep
+from islands_core.problem import BoundStep, Presolved
 from tests.engine.toy import Guess, run, stored_islands
 
 
@@ -63,6 +64,16 @@ def test_a_run_waits_for_the_bounds_that_are_due_and_starts_no_other():
     assert run(Guess(steps=steps), generations=10, run_dir="run")["a"][2] == 3
     assert run(Guess(steps=steps), generations=11, run_dir="run")["a"][2] == 9
     assert run(Guess(bound=1), generations=12, run_dir="run")["a"][2] == 9
+
+
+@pytest.mark.parametrize(("due", "misses", "bound"), [(5, 0, None), (5, 0, 0), (5, 3, None), (500, 0, 0)])
+def test_a_member_from_a_bound_step_gives_the_same_result_whenever_it_comes(due, misses, bound):
+    def result(seconds):
+        found = Presolved(np.r_[[9] * misses, np.arange(misses, 8)], 0)
+        return run(Guess(8, bound, [BoundStep(due, lambda cancelled: time.sleep(seconds) or found, finds=True)]))
+
+    assert result(0) == result(0.4)
+    assert result(0)["a"][1] <= (misses if due == 5 else 8)
 
 
 def test_a_bound_that_fails_costs_only_the_bound(caplog):

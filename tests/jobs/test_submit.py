@@ -82,6 +82,12 @@ def test_only_the_input_and_the_code_are_sent(server):
     assert (server.job["submission_id"], job.run_dir) == (job.id, "s3://runs/a")
 
 
+def test_a_scheme_travels_with_its_invoices(server):
+    islands.submit([("A", "B", 5), ("B", "A", 3)], scheme="set-off", address=server.url, run_dir="/runs/a")
+    task, _ = received(server)
+    assert (task.scheme, task.invoices[0].debts.amounts.tolist()) == ("set-off", [5, 3])
+
+
 def test_a_sibling_problem_is_submitted_with_its_own_flags(server):
     Path("numbers.txt").write_text("5\n3\n2\n")
     done = command(server, "submit", "piles", "numbers.txt", "--piles", "2", "--run-dir", "/runs/a", "--preinstalled")
@@ -102,6 +108,8 @@ def test_a_sibling_problem_is_submitted_with_its_own_flags(server):
         ("absent.csv --run-dir /runs/a", "absent.csv"),
         ("ledger.csv --run-dir /runs/a --algorithm other", "other"),
         ("ledger.csv --run-dir /runs/a -o plan.csv", "--wait"),
+        ("ledger.csv --run-dir /runs/a --set-offs rows.csv", "--set-offs needs --wait"),
+        ("ledger.csv --run-dir /runs/a --scheme set-off", "not who owes whom"),
         ("resume /runs/a --generations -1", "generations"),
     ],
 )

@@ -112,7 +112,9 @@ def test_bad_numbers(text, flags, cause):
         (ARCS.replace("1,5", "1,-5"), NODES, "line 2: '-5' is negative"),
         (ARCS, "node,supply\nS,-10\nT,10\n", "cannot be routed: no arcs bring enough to 'S'"),
         (ARCS, "node,supply\nS,10\nT,-9\n", "add up to 1"),
-        ("from,to,unit_cost,capacity\nS,T,1,5\n", NODES, "not supported"),
+        ("from,to,unit_cost,capacity\nS,T,1,5\n", NODES, "no arcs bring enough to 'T'"),
+        ("from,to,unit_cost,capacity\nS,T,1,-5\n", NODES, "a capacity is at least zero"),
+        ("from,to,unit_cost,min_flow\nS,T,1,5\n", NODES, "'min_flow' is no limit that is known"),
         ("from,to,cost,fixed_cost\nS,T,1,5\n", NODES, "'cost' is no cost that is known"),
         ("from,to,unit_cost\nS,T,\n", NODES, "has no cost"),
     ],
@@ -154,3 +156,11 @@ def test_a_prohibitive_arc_does_not_hide_the_real_costs():
     rows = [(str(tail), str(head), unit, fixed) for tail, head, fixed, unit in arcs]
     result = islands.flow(rows, {str(node): supply for node, supply in enumerate(supplies)}, workers=0)
     assert result.lower_bound == result.cost == cheapest(supplies, arcs)
+
+
+def test_capacities_may_be_blank_or_finer_than_the_supplies_and_are_stored():
+    command = flow("from,to,unit_cost,capacity\nS,T,1,2.5\nS,T,2,0\nS,T,3,\n", NODES)
+    result = answer(*command, "--run-dir", "run")
+    assert ([arc["amount"] for arc in result["flows"]], result["cost"]) == ([2.5, 7.5], 25)
+    assert answer("result", "run") == result
+    assert "no capacities" in refusal(*command, "--algorithm", "paper")

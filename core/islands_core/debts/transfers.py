@@ -44,3 +44,15 @@ class Transfers(NamedTuple):
                 np.where(back, receivers, payers), np.where(back, payers, receivers), abs(amounts)
             ).summed()
         return Transfers(payers, receivers, amounts).take(amounts != 0)
+
+    def netted(self) -> "Transfers":
+        """As `summed`, with what two owe each other cancelled."""
+        back = self.payers > self.receivers
+        low, high = np.minimum(self.payers, self.receivers), np.maximum(self.payers, self.receivers)
+        return Transfers(low, high, np.where(back, -self.amounts, self.amounts)).summed()
+
+    def amounts_between(self, others: "Transfers") -> Array:
+        """Of transfers that are summed: the amount for the payer and receiver of each of the others, or zero."""
+        pairs, wanted = np.r_[self.pairs(), -1], others.pairs()
+        places = np.searchsorted(pairs[:-1], wanted)
+        return np.where(pairs[places] == wanted, np.r_[self.amounts, 0][places], 0)

@@ -1,1 +1,1 @@
-"""The cheapest flow through a network without capacities, whose arcs have concave piecewise-linear costs."""
+"""The cheapest flow through a network whose arcs have concave piecewise-linear costs."""

@@ -7,7 +7,9 @@ import numpy as np
 
 from islands_core.arrays import Array, Rng
 from islands_core.flow.network import Network, arc_costs
-from islands_core.flow.tree import UNBOUNDED, potentials, simplex, spanning_tree
+from islands_core.flow.pivots import random_tree
+from islands_core.networks.simplex import UNLIMITED, potentials, simplex
+from islands_core.networks.tree import flows_of
 
 CLEARLY = 1e-9  # a relative difference that no rounding of floats explains
 LINE_ROUNDING = Fraction(1, 2**50)  # the lines are floats, and so may lie this far above the user's exact ones
@@ -19,7 +21,7 @@ def capacities(network: Network) -> Array:
     total = supplies[supplies > 0].sum()
     leaving = np.where(np.bincount(network.heads, minlength=nodes), total, np.maximum(supplies, 0))
     arriving = np.where(np.bincount(network.tails, minlength=nodes), total, np.maximum(-supplies, 0))
-    return np.minimum(leaving[network.tails], arriving[network.heads])
+    return np.minimum(network.limits, np.minimum(leaving[network.tails], arriving[network.heads]))
 
 
 def chords(network: Network, amounts: Array) -> Array:
@@ -35,9 +37,10 @@ def linear_bound(network: Network, flows: Array, rng: Rng) -> tuple[Array, float
     and is added up exactly, so it trusts neither a pivot nor a float.
     """
     most = capacities(network)
-    prices, tree = chords(network, most), spanning_tree(network, flows.copy(), rng)
-    simplex(network, tree, prices, UNBOUNDED, rng)
-    values = potentials(network, tree, prices)
+    prices = chords(network, most)
+    tree = random_tree(network, flows, prices, rng)
+    simplex(tree, UNLIMITED, rng)
+    values = potentials(tree)
     exact = [Fraction(value) for value in values.tolist()]
     bound = -sum((value * supply for value, supply in zip(exact, network.supplies.tolist(), strict=True)), Fraction(0))
     heads, tails = values[network.heads], values[network.tails]
@@ -45,4 +48,4 @@ def linear_bound(network: Network, flows: Array, rng: Rng) -> tuple[Array, float
         amount, lines = int(most[arc]), range(network.starts[arc], network.starts[arc + 1])
         cost = min(Fraction(network.fixed[line]) + Fraction(network.slopes[line]) * amount for line in lines)
         bound -= max(0, (exact[network.heads[arc]] - exact[network.tails[arc]]) * amount - cost)
-    return tree.flows, max(0.0, math.nextafter(float(bound * (1 - LINE_ROUNDING)), 0))
+    return flows_of(tree), max(0.0, math.nextafter(float(bound * (1 - LINE_ROUNDING)), 0))

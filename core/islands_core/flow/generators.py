@@ -3,8 +3,10 @@
 import numpy as np
 
 from islands_core.arrays import Array, Arrays
-from islands_core.flow.network import MAX_ARCS, MAX_NODES
+from islands_core.flow.network import MAX_ARCS
 from islands_core.rng import frozen_random
+
+MAX_NODES = 5_000  # arcs are drawn from a list of all pairs
 
 
 def acyclic(nodes: int, arcs: int, seed: int) -> tuple[Arrays, Array]:

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from islands_core import highs
+from islands_core.arrays import Array
 from islands_core.flow.bounds import capacities
 from islands_core.flow.network import Network
 from islands_core.problem import Cancelled
@@ -18,13 +20,12 @@ MOST_SPREAD = 10_000  # between the smallest supply or capacity and the largest
 MARGIN = 2e-6  # of that cost, which is taken off
 
 
-def mip_bound(network: Network, known_cost: float, cancelled: Cancelled) -> float | None:
-    """After a fixed number of nodes, on a model with an amount and a switch for each line. Some flow has `known_cost`.
+def solve_mip(network: Network, known_cost: float, cancelled: Cancelled) -> tuple[float | None, Array | None]:
+    """A bound, and about what each arc carries in the best flow found. Some flow has `known_cost`.
 
-    A cheapest flow uses no line for more than that cost allows, so a prohibitive arc does not enter the model.
+    The model has an amount and a switch for each line, and gets a fixed number of nodes. A cheapest flow uses no line
+    for more than the known cost allows, so a prohibitive arc does not enter it.
     """
-    import highspy
-
     arc_of = np.repeat(np.arange(len(network.tails)), np.diff(network.starts))
     spare = known_cost * (1 + 1e-9) - network.fixed
     with np.errstate(divide="ignore", invalid="ignore"):
@@ -35,22 +36,18 @@ def mip_bound(network: Network, known_cost: float, cancelled: Cancelled) -> floa
     arc_of, most, fixed, slopes = (values[usable] for values in (arc_of, most, network.fixed, network.slopes))
     lines, amounts = len(arc_of), np.r_[most, np.abs(network.supplies[network.supplies != 0])]
     if not 0 < lines <= MOST_LINES or known_cost <= 0 or amounts.max() > MOST_SPREAD * amounts.min():
-        return None
+        return None, None
     unit, price = 2.0 ** math.frexp(amounts.max())[1] / AMOUNT_SCALE, 2.0 ** math.frexp(known_cost)[1] / COST_SCALE
     costs = np.r_[slopes * unit, fixed] * (np.r_[slopes * most, fixed] >= NEGLIGIBLE * known_cost)
-    highs = highspy.Highs()
-    settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_max_nodes": WORK // lines}
-    for name, value in settings.items():
-        highs.setOptionValue(name, value)
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(cancelled()))
-    highs.addVars(2 * lines, np.zeros(2 * lines), np.r_[most / unit, np.ones(lines)])
-    highs.changeColsCost(2 * lines, np.arange(2 * lines), costs / price)
-    highs.changeColsIntegrality(lines, np.arange(lines, 2 * lines), np.ones(lines, np.uint8))
-    for line in range(lines):
-        highs.addRow(-np.inf, 0, 2, np.array([line, lines + line]), np.array([1, -most[line] / unit]))
-    for node, supply in enumerate(network.supplies / unit):
-        signs = (network.tails[arc_of] == node).astype(np.float64) - (network.heads[arc_of] == node)
-        highs.addRow(supply, supply, np.count_nonzero(signs), np.flatnonzero(signs), signs[signs != 0])
-    highs.run()
-    bound = highs.getInfo().mip_dual_bound
-    return bound * price - MARGIN * known_cost if math.isfinite(bound) else None
+    columns, supplies, ones = np.arange(lines), network.supplies / unit, np.ones(lines)
+    entries = (
+        np.r_[columns, columns, lines + network.tails[arc_of], lines + network.heads[arc_of]],
+        np.r_[columns, lines + columns, columns, columns],
+        np.r_[ones, -most / unit, ones, -ones],
+    )
+    limits = np.r_[-np.inf * ones, supplies], np.r_[0 * ones, supplies]
+    model = highs.Model(costs / price, np.r_[most / unit, ones], lines + columns, entries, *limits)
+    values, bound, _ = highs.solve(model, WORK // lines, cancelled)
+    if values is not None:
+        values = np.bincount(arc_of, values[:lines] * unit * (values[lines:] > 0.5), len(network.tails))
+    return bound * price - MARGIN * known_cost if math.isfinite(bound) else None, values

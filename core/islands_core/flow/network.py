@@ -8,11 +8,12 @@ import numpy as np
 
 from islands_core.arrays import Array
 from islands_core.jit import inline, kernel
+from islands_core.networks.graph import Graph
 from islands_core.problem import Problem
 
-MAX_NODES = 5_000
 MAX_ARCS = 200_000
 MAX_SUPPLY = 2**50  # so that every flow is exact as a float
+NO_LIMIT = 2**60
 
 
 class Network(NamedTuple):
@@ -24,6 +25,10 @@ class Network(NamedTuple):
     starts: Array  # where each arc's lines begin
     fixed: Array  # float64, for each line
     slopes: Array
+    limits: Array  # int64: each arc's capacity, or NO_LIMIT
+
+    def graph(self) -> Graph:
+        return Graph.of(len(self.supplies), self.tails, self.heads, self.limits)
 
     def writable(self) -> "Network":
         """Ray delivers read-only arrays, for which numba would compile again."""

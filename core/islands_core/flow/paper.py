@@ -7,7 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 
 from islands_core.arrays import Array, Rng
-from islands_core.flow.network import FlowProblem, Network, Unroutable, arc_cost
+from islands_core.flow.network import NO_LIMIT, FlowProblem, Network, Unroutable, arc_cost
 from islands_core.jit import kernel
 from islands_core.options import Range
 from islands_core.problem import Defaults, Island
@@ -15,6 +15,7 @@ from islands_core.rng import below, uniform
 
 OPTIONS = {"mutation_rate": Range(0.1, 0.0, 1.0), "epsilon": Range(None, 0.0, math.inf)}
 MEMBERS_PER_NODE = 4
+MAX_NODES = 5_000  # its population grows with the square of the network
 LEAST_DIGITS = 6  # that the exact flows have beyond those of the supplies
 
 
@@ -78,6 +79,8 @@ class P2(FlowProblem):
 def _checked_order(network: Network) -> list[int]:
     """The nodes in topological order, if the network meets the paper's conditions."""
     nodes = len(network.supplies)
+    if nodes > MAX_NODES or (network.limits < NO_LIMIT).any():
+        raise Unroutable(f"P2 takes no capacities, and at most {MAX_NODES:,} nodes: use the default algorithm", 0)
     for ends, side, word in ((network.heads, 1, "source"), (network.tails, -1, "destination")):
         marked, loose = np.flatnonzero(side * network.supplies > 0), np.bincount(ends, minlength=nodes) == 0
         if len(marked) != 1:

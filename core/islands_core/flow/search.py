@@ -9,19 +9,20 @@ from typing import Any
 import numpy as np
 
 from islands_core.arrays import Array, Rng
-from islands_core.debts.partition import joined, payments
 from islands_core.flow.bounds import capacities, chords, linear_bound
-from islands_core.flow.mip import mip_bound
+from islands_core.flow.mip import solve_mip
 from islands_core.flow.network import FlowProblem, Network, arc_costs
-from islands_core.flow.tree import anneal, feasible_flows, simplex, spanning_tree
+from islands_core.flow.pivots import anneal, first_flows, random_tree
+from islands_core.networks.simplex import UNLIMITED, avoiding, simplex
+from islands_core.networks.tree import flows_of
 from islands_core.problem import BoundStep, Cancelled, Defaults, Island, Presolved
 from islands_core.rng import generator, stream
 
 WORK = 400_000  # steps along cycles in a generation: a few milliseconds
-WORK_PER_ARC = 20
+WORK_PER_ARC = 60
 HEAT = (0.01, 0.5)  # the range of first temperatures, against the mean cost of an arc in use
 NOISE = (0.05, 0.6)  # the range of the prices' random spread
-MIP_DUE = 300
+MIP_DUE = 100
 REHEAT, REPRICE, CROSSOVER = range(3)
 
 
@@ -33,7 +34,7 @@ class TreeSearch(FlowProblem):
 
     def __init__(self, network: Network) -> None:
         self.network = network.writable()
-        self._feasible = feasible_flows(self.network, stream(0))
+        self._feasible = first_flows(self.network, chords(self.network, capacities(self.network)))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, network=state["network"].writable())
@@ -52,11 +53,25 @@ class TreeSearch(FlowProblem):
         return Presolved(self._relaxed[0], self._rounded_up(self._relaxed[1]))
 
     def bound_steps(self) -> Sequence[BoundStep]:
-        def prove(cancelled: Cancelled) -> float | None:
-            bound = mip_bound(self.network, self.cost(self._relaxed[0]), cancelled)
-            return None if bound is None else self._rounded_up(bound)
+        def prove(cancelled: Cancelled) -> Presolved:
+            bound, amounts = solve_mip(self.network, self.cost(self._relaxed[0]), cancelled)
+            found = None if amounts is None else self._routed(amounts)
+            return Presolved(found, None if bound is None else self._rounded_up(bound))
 
-        return [BoundStep(MIP_DUE, prove)]
+        return [BoundStep(MIP_DUE, prove, finds=True)]
+
+    def _routed(self, amounts: Array) -> Array:
+        """A whole flow on the arcs that carry these amounts. Each is priced by its line that is cheapest there."""
+        network, rng = self.network, stream(0)
+        arc_of = np.repeat(np.arange(len(amounts)), np.diff(network.starts))
+        lines = np.lexsort((network.fixed + network.slopes * amounts[arc_of], arc_of))[network.starts[:-1]]
+        closed = amounts < 0.5
+        flows = avoiding(network.graph(), self._relaxed[0], closed, rng)
+        tree = random_tree(
+            network._replace(limits=np.where(closed, flows, network.limits)), flows, network.slopes[lines], rng
+        )
+        simplex(tree, UNLIMITED, rng)
+        return flows_of(tree)
 
     def _rounded_up(self, bound: float) -> float:
         """Where all lines are whole numbers, so is the optimum."""
@@ -73,12 +88,13 @@ class TreeSearch(FlowProblem):
         for generation in range(done + 1, done + count + 1):
             random = generator(population.rng)
             parent, mate = population.members[random.integers(len(population.members), size=2)]
-            operator, tree = random.integers(3), spanning_tree(network, parent.copy(), population.rng)
+            operator = random.integers(3)
+            prices = self._prices(parent, mate if operator == CROSSOVER else parent, random)
+            tree = random_tree(network, parent, prices, population.rng)
             if operator != REHEAT:
-                prices = self._prices(parent, mate if operator == CROSSOVER else parent, random)
-                simplex(network, tree, prices, 2 * work, population.rng)
+                simplex(tree, work, population.rng)
             heat = np.exp(random.uniform(*np.log(HEAT))) * self.cost(parent) / max(1, np.count_nonzero(parent))
-            child = anneal(network, tree, heat, work, population.rng)
+            anneal(network, tree, child := flows_of(tree), heat, work, population.rng)
             island.extra["credit"][operator] += self.cost(child) < population.best_cost[0]
             self.accept(island, child[None])
             island.note_best(generation)
@@ -91,13 +107,8 @@ class TreeSearch(FlowProblem):
         return chords(self.network, np.where(used > 0, used, typical)) * noise
 
     def check_member(self, member: Array) -> None:
-        network, used = self.network, member > 0
-        left = network.supplies.copy()
-        np.subtract.at(left, network.tails, member)
-        np.add.at(left, network.heads, member)
-        groups = joined(np.arange(len(left), dtype=np.int32), network.tails[used], network.heads[used])
-        if (member < 0).any() or left.any() or payments(groups) != used.sum():
-            raise ValueError("a member is not a flow on a forest")
+        if not self.network.graph().carries(member, self.network.supplies):
+            raise ValueError("a member is not a flow that meets the supplies")
 
     def distance(self, first: Array, second: Array) -> float:
         return float(((first > 0) != (second > 0)).sum() / max(1, (first > 0).sum() + (second > 0).sum()))

@@ -123,5 +123,23 @@ def planted(generators: Any, entities: int, groups: int, largest: int, seed: int
     return generators.planted(entities, groups, largest, seed)
 
 
+@generate.command()
+@number("--firms", 1000, "How many firms there are. A few may have no invoice.")
+@click.option("--invoices", "count", type=COUNT, metavar="N", help="How many invoices.  [default: 8 for each firm]")
+@number("--median", 1000, "The median amount.")
+@seed_option
+@output_option
+def invoices(firms: int, count: int | None, median: int, seed: int, output: str | None) -> None:
+    """Debts among firms of very different sizes, to be set off."""
+    from islands.tables.numbers import as_texts
+    from islands_core.setoff import generators
+
+    with as_input_errors():
+        debts = generators.invoices(firms, 8 * firms if count is None else count, 100 * median, seed)
+    debtors, creditors = ([f"f{firm}" for firm in side.tolist()] for side in debts[:2])
+    ids = [f"INV-{number}" for number in range(1, len(debtors) + 1)]
+    write({"invoice": ids, "debtor": debtors, "creditor": creditors, "amount": as_texts(debts.amounts, 2)}, output)
+
+
 for _command in GENERATORS:
     generate.add_command(_command)

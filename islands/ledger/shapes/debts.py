@@ -43,7 +43,7 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     _check_direction(table, parties, settings)
     amounts = read_debts(table, parties, amount, settings)
     check_no_dittos(amounts.table, parties)
-    entries = _entries(amounts, parties, amount)
+    entries = _entries(amounts, parties, amount)._replace(by_row=True)
     check_repeats(amounts.table, entries.debtors, entries.creditors, entries.units)
     if not table.by_program and not settings.format and len(entries.names) <= MOST_COMPARED:
         entries = _with_lists_shared(entries, amounts)

@@ -6,14 +6,15 @@ import pytest
 from benchmarks import flow_bounds
 from islands_core.flow.algorithms import flow_problem
 from islands_core.flow.generators import acyclic
-from islands_core.flow.network import Network, Unroutable
+from islands_core.flow.network import NO_LIMIT, Network, Unroutable
 from tests.core.searching import assert_splits_alike, evolved
 from tests.oracles import cheapest_flow
 
 
-def capped(tails, heads, supplies, fixed, unit, cap):
+def capped(tails, heads, supplies, fixed, unit, cap, limits=NO_LIMIT):
     lines = np.column_stack([fixed, cap]).ravel(), np.column_stack([unit, 0 * unit]).ravel()
-    return Network(tails, heads, supplies, 2 * np.arange(len(tails) + 1), *(line.astype(float) for line in lines))
+    starts, limits = 2 * np.arange(len(tails) + 1), np.broadcast_to(limits, len(tails)).copy()
+    return Network(tails, heads, supplies, starts, *(line.astype(float) for line in lines), limits)
 
 
 def like_the_papers(nodes=12, arcs=40):
@@ -36,8 +37,40 @@ def test_against_a_mip(seed):
             flow_problem(network, 1, None, {})
         return
     problem = flow_problem(network, 1, None, {})
-    assert problem.presolve().bound <= round(optimum) == problem.bound_steps()[0].prove(bool)
+    assert problem.presolve().bound <= round(optimum) == problem.bound_steps()[0].prove(bool).bound
     assert evolved(problem, 6).population.best_cost[0] == round(optimum)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_capacities_against_a_mip(seed):
+    random = np.random.default_rng(seed)
+    tails, limits = random.integers(7, size=30), random.integers(0, 9, 30)
+    heads, supplies = (tails + random.integers(1, 7, 30)) % 7, random.integers(-7, 8, 7)
+    supplies[0] -= supplies.sum()
+    fixed, unit = random.integers([0, 0], [30, 9], (30, 2)).T
+    network = capped(tails, heads, supplies, fixed, unit, np.full(30, 1000), limits)
+    optimum = cheapest_flow(supplies, list(zip(tails, heads, fixed, unit, strict=True)), limits)
+    if optimum is None:
+        with pytest.raises(Unroutable):
+            flow_problem(network, 1, None, {})
+        return
+    problem = flow_problem(network, 1, None, {})
+    found, bound = problem.bound_steps()[0].prove(bool)
+    problem.check_member(found)
+    assert problem.presolve().bound <= round(optimum) == bound == problem.cost(found)
+    assert evolved(problem, 6).population.best_cost[0] == round(optimum)
+
+
+def test_a_network_of_twenty_thousand_nodes_is_searched():
+    random, nodes = np.random.default_rng(0), np.arange(20_000)
+    tails, heads = np.r_[nodes, random.permutation(nodes), nodes], np.r_[nodes // 2, nodes, 2 * nodes // 5]
+    tails, heads = np.r_[tails, nodes // 2], np.r_[heads, nodes]
+    tails, heads, supplies = tails[tails != heads], heads[tails != heads], random.permutation(nodes % 5 - 2)
+    problem = flow_problem(
+        capped(tails, heads, supplies, *random.integers([5, 1, 99], [30, 4, 200], (len(tails), 3)).T), 1, None, {}
+    )
+    first, bound = problem.presolve()
+    assert bound < evolved(problem, 2).population.best_cost[0] < problem.cost(first)
 
 
 def test_p2_uses_every_arc_and_never_loses_its_best():
