@@ -15,6 +15,7 @@ NAMES = (
     "listing",
     "division",
     "projection",
+    "networks",
     "paper",
     "migration",
     "scaling",

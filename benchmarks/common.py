@@ -84,20 +84,24 @@ class Measured(NamedTuple):
     peak_mib: int  # of all the command's processes together
 
 
-def measured_solve(name: str, *flags: object) -> Measured:
-    """Run `islands solve` on an instance, and check its plan."""
-    path, peak = instance_path(name), 0
+def measured(*arguments: object) -> Measured:
+    """Run a searching command."""
+    peak = 0
     with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(1) as pool:
         began = time.perf_counter()
-        run = pool.submit(run_islands, "solve", path, "--json", "--run-dir", f"{folder}/run", *flags)
+        run = pool.submit(run_islands, *arguments, "--json", "--run-dir", f"{folder}/run")
         while not wait([run], timeout=0.25).done:
             peak = max(peak, sum(map(_resident, psutil.Process().children(recursive=True))))
         seconds = time.perf_counter() - began
-    result = json.loads(run.result())
-    count_payments(
-        load(name), [(int(row["from"][1:]), int(row["to"][1:]), int(row["amount"])) for row in result["payments"]]
-    )
-    return Measured(result, seconds, peak // 2**20)
+    return Measured(json.loads(run.result()), seconds, peak // 2**20)
+
+
+def measured_solve(name: str, *flags: object) -> Measured:
+    """Run `islands solve` on an instance, and check its plan."""
+    run = measured("solve", instance_path(name), *flags)
+    plan = [(int(row["from"][1:]), int(row["to"][1:]), int(row["amount"])) for row in run.result["payments"]]
+    count_payments(load(name), plan)
+    return run
 
 
 def _resident(process: psutil.Process) -> int:

@@ -13,7 +13,14 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/input.md", "docs/plans.md", pytest.param("docs/tutorial.md", marks=pytest.mark.ray)]
+    "page",
+    [
+        "README.md",
+        "docs/input.md",
+        "docs/plans.md",
+        "docs/set-off.md",
+        pytest.param("docs/tutorial.md", marks=pytest.mark.ray),
+    ],
 )
 def test_each_command_prints_what_the_page_shows(page):
     Path("instances").symlink_to(ROOT / "instances")

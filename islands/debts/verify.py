@@ -54,7 +54,7 @@ def _breaches(book: Book, paid: Counter[tuple[int, int]], decimals: int, least: 
             debt = f"only {_money(most, decimals, book)}" if most else "nothing"
             yield f"{payer} pays {receiver} {_money(amount, decimals, book)}, but owes it {debt}, net"
     if least:
-        flows, _ = cheapest_flow(as_graph(book, net), -book.balances, np.ones(len(owed), np.int64))
+        flows = cheapest_flow(as_graph(book, net), -book.balances, np.ones(len(owed), np.int64)).flows
         if paid.total() > (enough := int(flows.sum()) * step):
             yield f"it moves {_money(paid.total(), decimals, book)}, and {_money(enough, decimals, book)} is enough"
 

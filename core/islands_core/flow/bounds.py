@@ -7,10 +7,11 @@ import numpy as np
 
 from islands_core.arrays import Array, Rng
 from islands_core.flow.network import Network, arc_costs
-from islands_core.flow.pivots import random_tree
-from islands_core.networks.simplex import UNLIMITED, potentials, simplex
-from islands_core.networks.tree import flows_of
+from islands_core.networks.least_cost import cheapest_flow
+from islands_core.networks.simplex import PATIENCE, potentials, simplex
+from islands_core.networks.tree import flows_of, spanning_tree
 
+PRICE_STEPS = 2**30
 CLEARLY = 1e-9  # a relative difference that no rounding of floats explains
 LINE_ROUNDING = Fraction(1, 2**50)  # the lines are floats, and so may lie this far above the user's exact ones
 
@@ -30,7 +31,7 @@ def chords(network: Network, amounts: Array) -> Array:
     return arc_costs(network, amounts) / amounts
 
 
-def linear_bound(network: Network, flows: Array, rng: Rng) -> tuple[Array, float]:
+def linear_bound(network: Network, rng: Rng) -> tuple[Array, float]:
     """A concave cost lies above its chord. Returns the cheapest flow at the chords' prices, and the bound.
 
     The bound is that of the potentials, less what any arc that they overprice could save. It holds for any potentials,
@@ -38,9 +39,7 @@ def linear_bound(network: Network, flows: Array, rng: Rng) -> tuple[Array, float
     """
     most = capacities(network)
     prices = chords(network, most)
-    tree = random_tree(network, flows, prices, rng)
-    simplex(tree, UNLIMITED, rng)
-    values = potentials(tree)
+    flows, values = _cheapest(network, prices, rng)
     exact = [Fraction(value) for value in values.tolist()]
     bound = -sum((value * supply for value, supply in zip(exact, network.supplies.tolist(), strict=True)), Fraction(0))
     heads, tails = values[network.heads], values[network.tails]
@@ -48,4 +47,19 @@ def linear_bound(network: Network, flows: Array, rng: Rng) -> tuple[Array, float
         amount, lines = int(most[arc]), range(network.starts[arc], network.starts[arc + 1])
         cost = min(Fraction(network.fixed[line]) + Fraction(network.slopes[line]) * amount for line in lines)
         bound -= max(0, (exact[network.heads[arc]] - exact[network.tails[arc]]) * amount - cost)
-    return flows_of(tree), max(0.0, math.nextafter(float(bound * (1 - LINE_ROUNDING)), 0))
+    return flows, max(0.0, math.nextafter(float(bound * (1 - LINE_ROUNDING)), 0))
+
+
+def _cheapest(network: Network, prices: Array, rng: Rng) -> tuple[Array, Array]:
+    """Flows and potentials, first at prices rounded to whole steps. Pivots then make up for that, unless they stall."""
+    graph, step = network.graph(), (prices.max() or 1) / PRICE_STEPS
+    total = network.supplies[network.supplies > 0].sum()
+    rough = cheapest_flow(
+        graph._replace(capacities=np.minimum(graph.capacities, total)),
+        network.supplies,
+        (prices // step).astype(np.int64),
+    )
+    tree = spanning_tree(graph, rough.flows, np.zeros(len(prices)), prices, -np.abs(rough.reduced))
+    if simplex(tree, PATIENCE * len(prices), rng):
+        return flows_of(tree), potentials(tree)
+    return rough.flows, rough.potentials * step

@@ -1,4 +1,4 @@
-"""A first flow that meets the supplies, and annealing over pivots at their true, concave cost."""
+"""Whether the supplies can be routed, and annealing over pivots at their true, concave cost."""
 
 import numpy as np
 
@@ -10,29 +10,25 @@ from islands_core.networks.least_cost import cheapest_flow
 from islands_core.networks.tree import Pivot, Tree, apply, link_flow, spanning_tree, trace
 from islands_core.rng import below, generator, uniform
 
-PRICE_STEPS = 10**9  # that the whole prices have, up to the largest
-
 
 def random_tree(network: Network, flows: Array, prices: Array, rng: Rng) -> Tree:
     return spanning_tree(network.graph(), flows, np.zeros(len(flows)), prices, generator(rng).random(len(flows)))
 
 
-def first_flows(network: Network, prices: Array) -> Array:
-    """Nearly the cheapest at these prices. First an extra node takes what cannot be routed, to find who is short."""
+def check_routable(network: Network) -> None:
+    """An extra node takes what cannot be routed."""
     graph, supplies = network.graph(), network.supplies
-    graph = graph._replace(capacities=np.minimum(graph.capacities, supplies[supplies > 0].sum()))
     nodes, giving = np.arange(graph.nodes), supplies >= 0
     wider = Graph.of(
         graph.nodes + 1,
         np.r_[graph.tails, np.where(giving, nodes, graph.nodes)],
         np.r_[graph.heads, np.where(giving, graph.nodes, nodes)],
-        np.r_[graph.capacities, np.abs(supplies)],
+        np.r_[np.minimum(graph.capacities, supplies[giving].sum()), np.abs(supplies)],
     )
-    extra = np.arange(len(wider.tails)) >= len(prices)
-    flows, _ = cheapest_flow(wider, np.r_[supplies, 0], extra.astype(np.int64))
+    extra = np.arange(len(wider.tails)) >= len(graph.tails)
+    flows = cheapest_flow(wider, np.r_[supplies, 0], extra.astype(np.int64)).flows
     if (short := (flows[extra] > 0) & ~giving).any():
         raise Unroutable("the supplies cannot be routed: no arcs bring enough to {}", int(short.argmax()))
-    return cheapest_flow(graph, supplies, np.ceil(prices / (prices.max() or 1) * PRICE_STEPS).astype(np.int64))[0]
 
 
 @inline

@@ -12,8 +12,8 @@ from islands_core.arrays import Array, Rng
 from islands_core.flow.bounds import capacities, chords, linear_bound
 from islands_core.flow.mip import solve_mip
 from islands_core.flow.network import FlowProblem, Network, arc_costs
-from islands_core.flow.pivots import anneal, first_flows, random_tree
-from islands_core.networks.simplex import UNLIMITED, avoiding, simplex
+from islands_core.flow.pivots import anneal, check_routable, random_tree
+from islands_core.networks.simplex import PATIENCE, avoiding, simplex
 from islands_core.networks.tree import flows_of
 from islands_core.problem import BoundStep, Cancelled, Defaults, Island, Presolved
 from islands_core.rng import generator, stream
@@ -34,14 +34,14 @@ class TreeSearch(FlowProblem):
 
     def __init__(self, network: Network) -> None:
         self.network = network.writable()
-        self._feasible = first_flows(self.network, chords(self.network, capacities(self.network)))
+        check_routable(self.network)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, network=state["network"].writable())
 
     @cached_property
     def _relaxed(self) -> tuple[Array, float]:
-        return linear_bound(self.network, self._feasible, stream(0))
+        return linear_bound(self.network, stream(0))
 
     def flows(self, member: Array) -> list[Fraction]:
         return list(map(Fraction, member.tolist()))
@@ -70,7 +70,7 @@ class TreeSearch(FlowProblem):
         tree = random_tree(
             network._replace(limits=np.where(closed, flows, network.limits)), flows, network.slopes[lines], rng
         )
-        simplex(tree, UNLIMITED, rng)
+        simplex(tree, PATIENCE * len(flows), rng)
         return flows_of(tree)
 
     def _rounded_up(self, bound: float) -> float:

@@ -26,4 +26,4 @@ def round_up(nodes: int, tails: Array, heads: Array, rests: Array, step: int) ->
     ends = tails + nearest * (heads - tails), heads + nearest * (tails - heads)
     turned = Graph.of(nodes + 1, *ends, np.ones(len(rests)))
     prices = 1 + (abs(2 * rests - step) * FINENESS // step).astype(np.int64)
-    return (nearest ^ cheapest_flow(turned, supplies, prices)[0])[: len(rests) - len(uneven)].astype(np.bool_)
+    return (nearest ^ cheapest_flow(turned, supplies, prices).flows)[: len(rests) - len(uneven)].astype(np.bool_)

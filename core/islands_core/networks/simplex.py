@@ -5,10 +5,11 @@ import numpy as np
 from islands_core.arrays import Array, Rng
 from islands_core.jit import int64, kernel
 from islands_core.networks.graph import Graph
+from islands_core.networks.least_cost import cheapest_flow
 from islands_core.networks.tree import Tree, apply, flows_of, spanning_tree, trace
 from islands_core.rng import below
 
-UNLIMITED = 2**62
+PATIENCE = 300  # work for each arc. Among many arcs that are empty or full, pivots can stall for very long
 TOLERANCE = 1e-11  # of the largest price
 PIVOT_WORK = 20  # against looking at one arc
 
@@ -30,8 +31,8 @@ def potentials(tree: Tree) -> Array:
 
 
 @kernel
-def simplex(tree: Tree, work: int, rng: Rng) -> None:
-    """By the tree's prices, none negative, until no pivot saves or the work is done.
+def simplex(tree: Tree, work: int, rng: Rng) -> bool:
+    """By the tree's prices, none negative. True once no pivot saves, and False if the work runs out first.
 
     Potentials are renewed once in a pass over the arcs. They only nominate an arc: its cycle tells what it saves.
     """
@@ -51,10 +52,12 @@ def simplex(tree: Tree, work: int, rng: Rng) -> None:
                 if pivot.price < -enough:
                     apply(tree, pivot)
                     pivoted = True
+    return not pivoted
 
 
 def avoiding(graph: Graph, flows: Array, closed: Array, rng: Rng) -> Array:
     """The same supplies, with as little on the closed arcs as can be. Prices of 0 and 1 make that exact."""
     tree = spanning_tree(graph, flows, np.zeros(len(flows)), closed, np.where(closed, 0, graph.capacities))
-    simplex(tree, UNLIMITED, rng)
-    return flows_of(tree)
+    if simplex(tree, PATIENCE * len(flows), rng):
+        return flows_of(tree)
+    return cheapest_flow(graph, graph.supplies(flows), closed.astype(np.int64)).flows

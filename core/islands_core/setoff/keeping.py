@@ -19,7 +19,7 @@ def nearest_plan(network: Network, wanted: Array) -> Array:
     ends = np.r_[graph.tails, graph.heads], np.r_[graph.heads, graph.tails]
     both_ways = Graph.of(graph.nodes, *ends, np.r_[graph.capacities - wanted, wanted])
     prices = np.r_[np.where(network.charged & (wanted == 0), NEW_PAYMENT, 1), np.ones(len(wanted), np.int64)]
-    more, less = np.split(cheapest_flow(both_ways, graph.supplies(network.flows - wanted), prices)[0], 2)
+    more, less = np.split(cheapest_flow(both_ways, graph.supplies(network.flows - wanted), prices).flows, 2)
     return wanted + more - less
 
 

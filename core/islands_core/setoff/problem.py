@@ -36,7 +36,7 @@ class SetOffProblem(DividedProblem):
         """`previous` is what an earlier plan paid of each debt. It need not settle them."""
         self._crossover = crossover
         self.debts, self._supplies, self._previous = debts, debts.supplies(debts.capacities), previous
-        flows, reduced = cheapest_flow(debts, self._supplies, np.ones(len(debts.tails), np.int64))
+        flows, _, reduced = cheapest_flow(debts, self._supplies, np.ones(len(debts.tails), np.int64))
         self.least_cash = int(flows.sum())
         self._most_cash = self.least_cash if least_cash else int(debts.capacities.sum())
         everything = np.ones(len(flows), np.bool_)

@@ -58,7 +58,7 @@ class Position(NamedTuple):
     def after(self, work: int) -> "Position":
         """Count a round."""
         generations = max(1, round(work / (WORK_PER_GENERATION * self.jobs)))
-        allowance = self.allowance + (-work if self.step == Step.POLISH else work)
+        allowance = max(0, self.allowance + (-work if self.step == Step.POLISH else work))
         counts = {"generation": self.generation + generations, "rounds": self.rounds + 1, "work": self.work + work}
         return self._replace(repeats=self.repeats + 1, allowance=allowance, **counts)
 

@@ -9,7 +9,7 @@ from islands_core.networks import least_cost
 from islands_core.networks.components import blocks, strong_components
 from islands_core.networks.graph import Graph, Incidence
 from islands_core.networks.rounding import round_up
-from islands_core.networks.simplex import UNLIMITED, simplex
+from islands_core.networks.simplex import avoiding, simplex
 from islands_core.networks.tree import flows_of, spanning_tree
 from islands_core.rng import stream
 from tests.oracles import cheapest_flow
@@ -51,15 +51,28 @@ def test_two_arcs_share_a_block_unless_a_node_parts_them(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_both_simplices_reach_the_optimum_of_an_lp(seed):
+def test_each_method_reaches_the_optimum_of_an_lp(seed, monkeypatch):
+    monkeypatch.setattr(least_cost, "FEWEST_SCALED_ARCS", 100 * (seed % 2))
     graph, flows, random = some_flow(seed, arcs=50)
     prices, supplies = random.integers(0, 6, 50), graph.supplies(flows)
     arcs = list(zip(graph.tails, graph.heads, 0 * prices, prices, strict=True))
     tree = spanning_tree(graph, flows, 0 * prices, prices, random.random(50))
-    simplex(tree, UNLIMITED, stream(seed))
+    assert simplex(tree, 10**6, stream(seed))
     for found in (flows_of(tree), least_cost.cheapest_flow(graph, supplies, prices)[0]):
         assert graph.carries(found, supplies)
         assert found @ prices == round(cheapest_flow(supplies, arcs, graph.capacities))
+
+
+@pytest.mark.parametrize("patience", [0, 300])
+@pytest.mark.parametrize("seed", range(5))
+def test_closed_arcs_are_avoided_also_when_pivots_stall(seed, patience, monkeypatch):
+    monkeypatch.setattr("islands_core.networks.simplex.PATIENCE", patience)
+    graph, flows, random = some_flow(seed, arcs=50)
+    closed, supplies = random.integers(2, size=50), graph.supplies(flows)
+    arcs = list(zip(graph.tails, graph.heads, 0 * closed, closed, strict=True))
+    found = avoiding(graph, flows, closed > 0, stream(seed))
+    assert graph.carries(found, supplies)
+    assert found @ closed == round(cheapest_flow(supplies, arcs, graph.capacities))
 
 
 def test_a_flow_that_is_not_the_cheapest_is_caught(monkeypatch):

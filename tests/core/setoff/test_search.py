@@ -163,5 +163,5 @@ def test_damaged_state_is_refused(name, damage):
     problem = SetOffProblem(Graph.of(40, *generators.invoices(40, 300, 100_000, 2).netted()), False)
     island = evolved(problem, 1)
     island.replace({name: damage(island.extra[name])})
-    with pytest.raises(ValueError, match="plan|brood|relaxation|position"):
+    with pytest.raises(ValueError, match=r"plan|brood|relaxation|position"):
         problem.check(island)
