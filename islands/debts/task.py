@@ -15,7 +15,7 @@ from islands.debts.settled import settle_along_debts, settle_freely
 from islands.engine.task import Outcome, RunInfo, Task
 from islands.errors import InputError, as_input_errors
 from islands.ledger.book import Book
-from islands.ledger.invoices import Invoices, invoices_of
+from islands.ledger.invoices import Invoices, invoices_of, without_empty_debts
 from islands.ledger.plans import read_plan
 from islands.ledger.settings import ReadOptions, ReadSettings
 from islands_core.debts.payout.plan import PreviousPlan
@@ -103,4 +103,10 @@ def build_task(
     if previous is not None:
         plan = read_plan(previous, reading.get("decimal_mark"))
         plans = [plan.transfers(book, books) for book in books] or None
-    return DebtsTask(books, plans, read.warnings, scheme, () if scheme == FREE else invoices_of(read.entries, books))
+    return DebtsTask(
+        books,
+        plans,
+        read.warnings,
+        scheme,
+        () if scheme == FREE else invoices_of(without_empty_debts(read.entries), books),
+    )

@@ -20,7 +20,7 @@ class BoundRunner:
 
     def __init__(self, parts: Sequence[Part], stopping: Stopping) -> None:
         self._stopping = stopping
-        self._steps = [(part, part.problem.bound_steps()) for part in parts if not part.proven]
+        self._steps = [(part, part.problem.bound_steps()) for part in parts if not part.proven or part.best_generation]
         self._running: tuple[Part, BoundStep, Background[Cost | Presolved | None]] | None = None
         self._held: dict[Part, tuple[BoundStep, Array]] = {}  # members that came before their generation
         self._cancelled = False

@@ -35,7 +35,7 @@ class Entries(NamedTuple):
     note: str = ""  # more on how the file was read
     table: Table | None = None  # the rows that counted
     signs: Array | None = None  # of those rows' amounts; 0 for one that a remark cannot turn, such as a repayment
-    by_row: bool = False  # whether those rows are the first entries, one each
+    rows: Array | None = None  # in a list of debts, the row of that table that each of the first entries is from
 
     def read_from(self, table: Table, signs: Array | None = None) -> "Entries":
         return self._replace(table=table, signs=signs)

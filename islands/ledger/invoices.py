@@ -26,6 +26,16 @@ class Invoices(NamedTuple):
     debts: Transfers
 
 
+def without_empty_debts(entries: Entries) -> Entries:
+    """A list of debts keeps every row. Otherwise a payer's own share is no debt, and neither is an empty cell."""
+    kept = (entries.debtors != entries.creditors) & (entries.units != 0)
+    kept[: 0 if entries.rows is None else len(entries.rows)] = True
+    if kept.all():
+        return entries
+    columns = {name: getattr(entries, name)[kept] for name in ("debtors", "creditors", "units", "places")}
+    return entries._replace(currencies=entries.currencies.take(kept), **columns)
+
+
 def invoices_of(entries: Entries, books: Sequence[Book]) -> list[Invoices]:
     """Of entries whose amounts are whole in their books' units."""
     ids, invoices = ids_of(entries), []
@@ -41,14 +51,15 @@ def invoices_of(entries: Entries, books: Sequence[Book]) -> list[Invoices]:
 
 def ids_of(entries: Entries) -> pa.Array:
     """The ledger's invoice numbers, or else each row's number below the header."""
-    table, numbers = entries.table if entries.by_row else None, np.arange(1, len(entries.units) + 1)
-    if table is None or not len(table):
+    table, rows, numbers = entries.table, entries.rows, np.arange(1, len(entries.units) + 1)
+    if table is None or rows is None or not len(rows):
         return pa.array(numbers).cast(pa.string())
-    numbers = np.r_[table.rows + 1, table.rows.max() + 1 + numbers[: len(numbers) - len(table)]]
+    numbers = np.r_[table.rows[rows] + 1, table.rows.max() + 1 + numbers[: len(numbers) - len(rows)]]
     ids = pa.array(numbers).cast(pa.string())
     for column in reference_columns(table)[:1]:
-        given = pc.if_else(table.blank(column), ids[: len(table)], table.columns[column].cells.cast(pa.string()))
-        ids = pa.concat_arrays([given, ids[len(table) :]])
+        ids = pc.utf8_replace_slice(ids, 0, 0, "row ")  # a bare number could be another row's id
+        given = table.columns[column].cells.cast(pa.string()).take(rows)
+        ids = pa.concat_arrays([pc.if_else(table.blank(column)[rows], ids[: len(rows)], given), ids[len(rows) :]])
     return ids
 
 

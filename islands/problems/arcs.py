@@ -110,13 +110,16 @@ def _open(
 
 
 def _read_lines(table: Table, decimal_mark: str | None) -> list[list[Line]]:
+    capacity = find_column(table.header, CAPACITY)
     for column, title in enumerate(table.header):
-        if heading(title) not in (*COSTS, *CAPACITY) and not table.blank(column).all():
-            if re.search(r"\bcap\b|capacit|(max|min)\w* flow|bound|limit", heading(title)):
+        if heading(title) not in COSTS and column != capacity and not table.blank(column).all():
+            if re.search(
+                r"\bcap\b|capacit|(max|min)\w* flow|bound|limit|^(max|min)(imum)?$|^(upp|low)er$|^[ul]b$",
+                heading(title),
+            ):
                 raise InputError(
-                    f"{table.origin}: {quoted(title)} is no limit that is known: rename it to capacity if it is the "
-                    "most "
-                    "that an arc carries, or else remove it"
+                    f"{table.origin}: {quoted(title)} is no limit that is read: only the most that an arc carries can "
+                    "be given, in one column named capacity"
                 )
             if re.search("cost|charge|fixed|price|fee", heading(title)):
                 known = ", ".join(name.replace(" ", "_") for name in COSTS)

@@ -12,7 +12,7 @@ from tests.checkpoints.test_format_1 import settled
 FIXTURES = Path(__file__).parents[1] / "fixtures" / "format-2"
 
 
-@pytest.mark.parametrize("name", ["packing", "annealing"])
+@pytest.mark.parametrize("name", ["packing", "annealing", "existing"])
 def test_a_stored_run_opens_and_carries_on(name):
     shutil.copytree(FIXTURES / name, "run")
     stored = islands.load_result("run").to_json()
@@ -21,3 +21,8 @@ def test_a_stored_run_opens_and_carries_on(name):
     assert resumed["generations"] == stored["generations"] + 100
     assert settled(resumed) == settled(stored)
     assert stored["lower_bound"] <= resumed["lower_bound"] <= resumed["payment_count"] <= stored["payment_count"]
+
+
+def test_a_stored_run_of_a_scheme_gives_its_set_offs():
+    islands.load_result(FIXTURES / "existing").write_set_offs("rows.csv")
+    assert Path("rows.csv").read_text() == (FIXTURES / "existing.csv").read_text()

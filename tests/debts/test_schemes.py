@@ -98,7 +98,28 @@ def test_the_earliest_invoices_are_set_off_and_ids_are_kept_as_text():
         "X,B,A,40,open\n"
     )
     _, listed = set_off(text)
-    assert [(row["id"], row["remainder"]) for row in listed] == [("007", "0"), ("3", "20"), ("'=1+1", "30"), ("X", "0")]
+    assert [(row["id"], row["remainder"]) for row in listed] == [
+        ("007", "0"),
+        ("row 3", "20"),
+        ("'=1+1", "30"),
+        ("X", "0"),
+    ]
+
+
+def test_a_shared_invoice_keeps_its_number():
+    _, listed = set_off('invoice,debtor,creditor,amount\nI1,A,B,5\nI2,"A, B",C,5\nI3,C,A,3\n')
+    assert [(row["id"], row["amount"]) for row in listed] == [
+        ("I1", "5.00"),
+        ("I2", "2.50"),
+        ("I2", "2.50"),
+        ("I3", "3.00"),
+    ]
+
+
+def test_a_payers_own_share_and_an_empty_cell_are_no_debts():
+    result, listed = set_off('payer,amount,for\nA,9,"A,B,C"\nB,30,"A,B,C"\n')
+    assert (len(listed), result["totals"][0]["owed"]) == (4, "26.00")
+    assert [row["id"] for row in set_off("debtor/creditor,A,B,C\nA,,5,\nB,,,4\nC,,,\n")[1]] == ["1", "2"]
 
 
 def test_totals_are_the_sums_of_the_columns():

@@ -1,4 +1,4 @@
-"""The parts of a network within which flow can be moved round. Both searches are Tarjan's, without recursion."""
+"""How a network hangs together. Its components and blocks are found as Tarjan does, without recursion."""
 
 import numpy as np
 
@@ -68,3 +68,20 @@ def blocks(graph: Graph, incidence: Incidence) -> Array:
                     label[waiting[held - 1]], held = arc, held - 1
                 low[parent], node = min(low[parent], low[node]), parent
     return label
+
+
+@kernel
+def depth(graph: Graph, incidence: Incidence) -> int:
+    """The most steps from the first node of a connected part to another: at least half of the longest distance."""
+    level, queue, deepest = np.full(graph.nodes, UNSEEN), np.full(graph.nodes, 0), 0
+    for root in range(graph.nodes):
+        done, queued, queue[0] = 0, int64(level[root] == UNSEEN), root
+        level[root] = max(0, level[root])
+        while done < queued:
+            node, done = queue[done], done + 1
+            for arc in incidence.arcs[incidence.starts[node] : incidence.starts[node + 1]]:
+                other = other_end(graph, int64(arc), node)
+                if level[other] == UNSEEN:
+                    level[other], queue[queued], queued = level[node] + 1, other, queued + 1
+                    deepest = max(deepest, level[other])
+    return deepest

@@ -46,6 +46,7 @@ def branching_jobs(whole: Subnetwork, leader: Array, bounds: Array, position: Po
     gaps, sizes = whole.block_payments(leader) - bounds, np.bincount(whole.blocks)
     blocks = np.flatnonzero((gaps > 0) & (gaps <= WIDEST_GAP) & (sizes <= LARGEST_BRANCHED))
     blocks, work = blocks[np.argsort(sizes[blocks], kind="stable")], LEAST_WORK << min(position.attempts, 3)
+    blocks = np.roll(blocks, -position.attempts)  # so that a stubborn one does not starve the others
     return [partial(_branch, whole, leader, blocks, work, rng)] if len(blocks) else []
 
 

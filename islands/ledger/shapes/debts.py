@@ -1,14 +1,17 @@
 """One debt in each row."""
 
 from collections.abc import Sequence
+from fractions import Fraction
+from itertools import chain
 
 import numpy as np
+import pyarrow as pa
 
 from islands.ledger.amount_choice import REFERENCE
 from islands.ledger.amounts import Amounts, read_amounts, read_debts
 from islands.ledger.columns import amount_column, as_flag, column, only_amount
+from islands.ledger.currencies import minor_digits
 from islands.ledger.entries import Entries, written
-from islands.ledger.expense_sums import ExpenseSums
 from islands.ledger.name_lists import EVERYONE
 from islands.ledger.party_columns import party_columns
 from islands.ledger.references import check_repeats
@@ -17,7 +20,7 @@ from islands.ledger.shapes.shape import Shape
 from islands.ledger.sides import SIDES, as_one_column, side_columns
 from islands.ledger.suspects import JOINT, MOST_COMPARED, check_no_dittos, is_comma_list
 from islands.tables.doubts import warn
-from islands.tables.names import read_names
+from islands.tables.names import number_names, read_names
 from islands.tables.table import Preview, Table, heading, quoted
 
 
@@ -43,7 +46,7 @@ def read(table: Table, settings: ReadSettings) -> Entries:
     _check_direction(table, parties, settings)
     amounts = read_debts(table, parties, amount, settings)
     check_no_dittos(amounts.table, parties)
-    entries = _entries(amounts, parties, amount)._replace(by_row=True)
+    entries = _entries(amounts, parties, amount)._replace(rows=np.arange(len(amounts.table)))
     check_repeats(amounts.table, entries.debtors, entries.creditors, entries.units)
     if not table.by_program and not settings.format and len(entries.names) <= MOST_COMPARED:
         entries = _with_lists_shared(entries, amounts)
@@ -105,13 +108,20 @@ def _with_lists_shared(entries: Entries, amounts: Amounts) -> Entries:
             f"{quoted(', '.join(lists[name]))}. If it is one party, give --format debts."
         ),
     )
-    sums = ExpenseSums(entries.decimals, entries.currencies.names)
-    columns = (entries.currencies.of, entries.debtors, entries.creditors, entries.units, entries.places)
-    for currency, debtor, creditor, units, places in zip(*(each.tolist() for each in columns), strict=True):
-        sums.add(
-            currency, names[creditor], units, places, [(name, 1) for name in lists.get(names[debtor], [names[debtor]])]
-        )
-    return sums.entries(entries.note)
+    sharers = [lists.get(names[debtor], [names[debtor]]) for debtor in entries.debtors.tolist()]
+    rows = np.repeat(np.arange(len(sharers)), list(map(len, sharers)))
+    parties = [*chain.from_iterable(sharers), *(names[creditor] for creditor in entries.creditors[rows].tolist())]
+    sorted_names, places = number_names(pa.array(parties, pa.string()))
+    coins = np.array(list(map(minor_digits, entries.currencies.names)))[entries.currencies.of]
+    return entries._replace(
+        names=sorted_names,
+        debtors=places[: len(rows)],
+        creditors=places[len(rows) :],
+        units=np.array([Fraction(int(entries.units[row]), len(sharers[row])) for row in rows.tolist()], object),
+        places=np.maximum(entries.places, coins)[rows],
+        currencies=entries.currencies.take(rows),
+        rows=rows,
+    )
 
 
 SHAPE = Shape("debts", "", fits, read)  # the note names the columns

@@ -75,6 +75,13 @@ def test_closed_arcs_are_avoided_also_when_pivots_stall(seed, patience, monkeypa
     assert found @ closed == round(cheapest_flow(supplies, arcs, graph.capacities))
 
 
+def test_a_long_path_is_kept_from_cost_scaling():
+    nodes, random = np.arange(90_000), np.random.default_rng(0)
+    for heads, suits in ((np.r_[np.roll(nodes, 1), 0 * nodes], False), (random.integers(90_000, size=180_000), True)):
+        ones = np.ones(180_000, np.int64)
+        assert least_cost.suits_scaling(Graph.of(90_000, np.tile(nodes, 2), heads, ones), ones) == suits
+
+
 def test_a_flow_that_is_not_the_cheapest_is_caught(monkeypatch):
     loop = Graph.of(3, [0, 1, 2], [1, 2, 0], [5, 5, 5])
     monkeypatch.setattr("pylmcf.pylmcf_cpp.lmcf", lambda *_, **__: (np.ones(3, np.int64), np.array([0, 1, 2])))
