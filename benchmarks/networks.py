@@ -8,7 +8,9 @@ import tempfile
 import time
 from collections import Counter
 from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 from scipy.stats import wilcoxon
@@ -18,6 +20,8 @@ from benchmarks.common import ROOT, Measured, heading, instance_path, measured, 
 from benchmarks.network_peers import net_debts
 
 SCHEMES = ("set-off", "existing")
+GENERATIONS = {"set-off": 1_200, "existing": 2_400}  # under the second, several times as many pairs are free
+VARIANTS = {"Default": {}, "Isolated islands": {"topology": "none"}, "No crossover": {"options": {"crossover": False}}}
 FIRMS = (100, 1_000, 3_000, 10_000)
 
 
@@ -58,36 +62,32 @@ def against_peers(ours: int = 10, theirs: int = 60) -> None:
     table(header, (row(firms, scheme) for firms in FIRMS for scheme in SCHEMES))
 
 
-def recombination(schemes: Sequence[str] = SCHEMES, generations: int = 1_200, seeds: range = range(1, 11)) -> None:
+def _payments(scheme: str, settings: dict, seed: int) -> int:
+    with tempfile.TemporaryDirectory() as folder:
+        limits = {"generations": GENERATIONS[scheme], "seed": seed, "workers": 0, "run_dir": folder}
+        return islands.solve(instance_path("invoices-10000"), scheme=scheme, **limits, **settings).payment_count
+
+
+def recombination(schemes: Sequence[str] = SCHEMES, seeds: range = range(1, 11)) -> None:
     heading(
         "Crossover and sharing",
-        f"Mean payments at 10,000 firms, over {len(seeds)} seeds of {generations:,} generations, which is equal work. "
-        "p is from Wilcoxon's signed-rank test.",
+        f"Mean payments at 10,000 firms, over {len(seeds)} seeds. Equal generations are equal work, but for the round "
+        "that is under way at the end. p is from Wilcoxon's signed-rank test.",
     )
-    variants = {
-        "Default": {},
-        "Isolated islands": {"topology": "none"},
-        "No crossover": {"options": {"crossover": False}},
-    }
-
-    def counts(scheme: str, settings: dict) -> list[int]:
-        path = instance_path("invoices-10000")
-        with tempfile.TemporaryDirectory() as folder:
-            runs = (dict(settings, seed=seed, run_dir=f"{folder}/{seed}") for seed in seeds)
-            return [islands.solve(path, scheme=scheme, generations=generations, **run).payment_count for run in runs]
+    instance_path("invoices-10000")
 
     def row(scheme: str) -> list[object]:
-        default, *others = (counts(scheme, settings) for settings in variants.values())
-        cells = [scheme, sum(default) / len(seeds)]
+        with ProcessPoolExecutor() as pool:
+            runs = [pool.map(partial(_payments, scheme, settings), seeds) for settings in VARIANTS.values()]
+            default, *others = map(list, runs)
+        cells = [scheme, GENERATIONS[scheme], sum(default) / len(seeds)]
         for other in others:
-            wins, test = (
-                sum(a < b for a, b in zip(default, other, strict=True)),
-                wilcoxon(other, default, alternative="greater"),
-            )
+            wins = sum(ours < theirs for ours, theirs in zip(default, other, strict=True))
+            test = wilcoxon(other, default, alternative="greater")
             cells.append(f"{sum(other) / len(seeds):,.1f} (loses {wins}, p = {test.pvalue:.3f})")
         return cells
 
-    table(["Scheme", *variants], map(row, schemes))
+    table(["Scheme", "Generations", *VARIANTS], map(row, schemes))
 
 
 def a_million(seconds: int = 30) -> None:

@@ -16,7 +16,7 @@ from islands_core.setoff.guide import Guide
 from islands_core.setoff.network import Subnetwork, restrict
 from islands_core.setoff.polishing import polish
 from islands_core.setoff.proving import FIRST_PASSES, branching_jobs, relaxation_jobs
-from islands_core.setoff.schedule import BROOD, EXACT_WORK, FEWEST_SWEEPS, MOST_CROSSINGS, Position, Step
+from islands_core.setoff.schedule import BROOD, EXACT_WORK, FEWEST_SWEEPS, Position, Step
 
 OPERATORS = ("anneal", "cross a brood", "cross with the leader", "polish a region", "branch")
 OPERATOR_OF = {Step.DESCEND: 0, Step.ANNEAL: 0, Step.CROSS: 1, Step.MERGE: 2, Step.POLISH: 3}
@@ -158,7 +158,7 @@ class Round:
             return position.at(Step.CROSS), brood
         if (
             self._crossing
-            and position.repeats < MOST_CROSSINGS
+            and position.may_cross_again(len(self._unproven))
             and payments(brood[0]) < payments(self._state["brood"][0])
         ):
             return position, brood

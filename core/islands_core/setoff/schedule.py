@@ -16,6 +16,7 @@ FIRST_WORK = 500_000  # sweeps times arcs, of each plan in the first episode
 FEWEST_SWEEPS, MOST_FIRST_SWEEPS, MOST_SWEEPS = 6, 100, 500
 GROWTH = 4
 MOST_CROSSINGS = 6  # in a row
+HASTY_SWEEPS, HASTY_CROSSINGS = 20, 2  # after so few sweeps, the next episode gains more than further crossing
 FIRST_WIDTH, WIDTHS = 160, (40, 260)
 EXACT_WORK = 4_500_000  # that an exact solve should take. The width follows that
 WORK_PER_GENERATION = 3_000  # pivots of each job: about a millisecond
@@ -54,6 +55,9 @@ class Position(NamedTuple):
     def sweeps(self, arcs: int) -> int:
         first = min(MOST_FIRST_SWEEPS, max(FEWEST_SWEEPS, FIRST_WORK // arcs))
         return min(MOST_SWEEPS, first * GROWTH ** min(self.episode, 10))
+
+    def may_cross_again(self, arcs: int) -> bool:
+        return self.repeats < (MOST_CROSSINGS if self.sweeps(arcs) >= HASTY_SWEEPS else HASTY_CROSSINGS)
 
     def after(self, work: int) -> "Position":
         """Count a round."""
