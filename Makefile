@@ -8,7 +8,7 @@ demo: $(VENV)/.base
 	$(BIN)/islands solve instances/ledger-1000-30000.csv --time-limit 20 -o demo-plan.csv
 
 # Two halves side by side. They share no compiled kernel, and only the second starts Ray.
-ALONE := tests/core tests/ledger tests/tables tests/debts tests/report
+ALONE := tests/core tests/ledger tests/tables tests/netting tests/debts tests/report
 
 test: dev
 	$(MAKE) -j2 test-alone test-together

@@ -16,6 +16,7 @@ NAMES = (
     "division",
     "projection",
     "networks",
+    "statements",
     "paper",
     "migration",
     "scaling",

@@ -19,6 +19,7 @@ ROOT = Path(__file__).parents[1]
         "docs/input.md",
         "docs/plans.md",
         "docs/set-off.md",
+        "docs/month-end.md",
         pytest.param("docs/tutorial.md", marks=pytest.mark.ray),
     ],
 )
@@ -26,7 +27,11 @@ def test_each_command_prints_what_the_page_shows(page):
     Path("instances").symlink_to(ROOT / "instances")
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     sessions = "".join(re.findall(r"```console\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL))
-    steps = [step.split("\n", 1) for step in re.split(r"(?m)^\$ ", sessions)[1:] if not step.startswith("pip ")]
+    steps = [
+        re.split(r"(?<!\\)\n", step, maxsplit=1)
+        for step in re.split(r"(?m)^\$ ", sessions)[1:]
+        if not step.startswith("pip ")
+    ]
     assert steps
     for command, shown in steps:
         done = subprocess.run(command, shell=True, env=environment, capture_output=True, text=True, timeout=600)

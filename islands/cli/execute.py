@@ -61,7 +61,7 @@ def search(prepare: "Callable[[], tuple[Task[A], Settings]]", flags: Mapping[str
         failures.append(f"the last checkpoint was not written: {ending.unsaved}")
     with signals.catching():
         try:
-            present(ending.answer, flags)
+            present(ending.answer, flags, signals.received is not None or ending.failure is not None)
         except IslandsError as error:
             failures.append(str(error))
         _say_how_it_ended(ending.info, settings)
@@ -75,7 +75,7 @@ def search(prepare: "Callable[[], tuple[Task[A], Settings]]", flags: Mapping[str
     return ending.answer
 
 
-def present(answer: "Answer", flags: Mapping[str, Any]) -> None:
+def present(answer: "Answer", flags: Mapping[str, Any], interrupted: bool = False) -> None:
     """Write the file if one is asked for, and print. If the file cannot be written, the rows are printed instead."""
     output, written = flags.get("output"), False
     try:
@@ -84,7 +84,7 @@ def present(answer: "Answer", flags: Mapping[str, Any]) -> None:
             written = True
             say(f"Wrote {output}")
         if outputs := outputs_from(flags):
-            outputs.write(answer)
+            outputs.write(answer, interrupted)
     finally:
         _print(answer, bool(flags.get("as_json")), not written, _explanation(answer, flags.get("explain")))
 

@@ -75,8 +75,8 @@ submit = Submit("submit", help=SUBMIT_HELP)
 def _submit(local: click.Command, /, wait: bool, preinstalled: bool, **flags: Any) -> None:
     if flags["output"] is not None and not wait:
         raise InputError("-o needs --wait. Without it, use `islands result RUN_DIR -o FILE` later")
-    if (given := given_outputs(flags)) and not wait:
-        name = f"--{next(iter(given)).replace('_', '-')}"
+    if (given := [name for name in given_outputs(flags) if name != "pay_on" or local.name == "resume"]) and not wait:
+        name = f"--{given[0].replace('_', '-')}"
         raise InputError(f"{name} needs --wait. Without it, give {name} to `islands result RUN_DIR` later")
     address, flags["address"] = flags["address"], None
     if local.name == "resume":
@@ -110,7 +110,7 @@ def _hand_over(job: Job, wait: bool, flags: Mapping[str, Any]) -> Any:
         say(f"The job goes on. To stop it: islands stop {named}")
         raise
     answer = job.result()
-    present(answer, flags)
+    present(answer, flags, ending == "stopped")
     if ending == "stopped":
         say("The job was stopped before its end.")
         raise click.exceptions.Exit(1)

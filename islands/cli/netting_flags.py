@@ -1,18 +1,18 @@
 """The flags that say by which rule a ledger is settled, and which further files are written."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import click
 
 from islands.cli.help import flag
 from islands.cli.run_flags import F
 from islands.config import SCHEMES
-from islands.errors import InputError
 
 if TYPE_CHECKING:
     from islands.debts.outputs import Outputs
+
+T = TypeVar("T")
 
 TERMS = {
     "scheme": flag(
@@ -22,9 +22,26 @@ TERMS = {
         help="free: any debtor pays any creditor. existing: only whom it owes. set-off: that, with the least cash.  "
         "[default: free]",
     ),
+    "centre": flag(
+        "Netting", "--centre", metavar="NAME", help="Each party pays this one, or is paid by it. It may be new."
+    ),
+    "into": flag("Netting", "--into", metavar="CODE", help="Settle all in this currency."),
+    "rates": flag("Netting", "--rates", metavar="FILE", help="One of the ECB's files, or a table of from,to,rate."),
+    "rates_date": flag("Netting", "--rates-date", metavar="DAY", help="The day to take from a history of rates."),
+    "parties": flag(
+        "Netting",
+        "--parties",
+        metavar="FILE",
+        help="A table of name, and any of settles_as, netting, currency, legal_name, iban and bic.",
+    ),
 }
 OUTPUTS = {
     "set_offs": flag("Output", "--set-offs", metavar="FILE", help="Write how much of each debt is set off."),
+    "statements": flag(
+        "Output", "--statements", metavar="DIR", help="Write an HTML page for each party, and an index."
+    ),
+    "sepa": flag("Output", "--sepa", metavar="DIR", help="Write a bank file for each payer. Needs --pay-on and IBANs."),
+    "pay_on": flag("Output", "--pay-on", metavar="DAY", help="The day of payment, such as 2026-11-30."),
 }
 
 
@@ -42,7 +59,7 @@ def output_options(command: F) -> F:
     return _with(OUTPUTS, command)
 
 
-def terms_from(flags: Mapping[str, Any]) -> dict[str, Any]:
+def terms_from(flags: Mapping[str, Any]) -> Any:
     return {name: flags[name] for name in TERMS}
 
 
@@ -58,8 +75,9 @@ def outputs_from(flags: Mapping[str, Any]) -> "Outputs | None":
     return Outputs(**given)
 
 
-def check_outputs(task: object, flags: Mapping[str, Any], inputs: Sequence[Any] = ()) -> None:
-    if outputs := outputs_from(flags):
-        outputs.check(task, [path for path in (*inputs, flags.get("config")) if path is not None])
-        if flags["output"] and outputs.set_offs and Path(flags["output"]).resolve() == Path(outputs.set_offs).resolve():
-            raise InputError("-o and --set-offs name the same file")
+def with_outputs(task: T, flags: Mapping[str, Any], inputs: Sequence[Any] = ()) -> T:
+    """The task, once the files that are asked for are seen to be possible."""
+    if (outputs := outputs_from(flags)) is None:
+        return task
+    files = [path for path in (*inputs, *map(flags.get, ("config", "rates", "parties"))) if path is not None]
+    return cast(T, outputs.prepare(task, files, {"-o": flags["output"], "--run-dir": flags.get("run_dir")}))

@@ -6,7 +6,7 @@ import click
 
 from islands.cli.execute import check_output, present, search
 from islands.cli.help import command
-from islands.cli.netting_flags import check_outputs, output_options
+from islands.cli.netting_flags import output_options, with_outputs
 from islands.cli.run_flags import with_flags
 from islands.config import CHANGEABLE
 
@@ -24,8 +24,7 @@ def resume(run_dir: str, **flags: Any) -> None:
 
     def prepare() -> Any:
         task, settings = prepare_resume(run_dir, **{name: flags[name] for name in CHANGEABLE})
-        check_outputs(task, flags)
-        return task, settings
+        return with_outputs(task, flags | {"run_dir": run_dir}), settings
 
     check_output(flags)
     search(prepare, flags, resuming=True)
@@ -41,5 +40,5 @@ def result(run_dir: str, **flags: Any) -> None:
 
     check_output(flags)
     run = read_run(run_dir)
-    check_outputs(run.task, flags)
+    with_outputs(run.task, flags | {"run_dir": run_dir})
     present(run.answer, flags)

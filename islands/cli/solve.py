@@ -8,7 +8,7 @@ import click
 from islands.cli.execute import execute
 from islands.cli.help import command, flag
 from islands.cli.input_flags import ledger_options, reading_from
-from islands.cli.netting_flags import check_outputs, output_options, terms_from, terms_options
+from islands.cli.netting_flags import output_options, terms_from, terms_options, with_outputs
 from islands.cli.run_flags import run_options, with_flags
 
 if TYPE_CHECKING:
@@ -38,14 +38,15 @@ def solve(ledger: str, previous: str | None, **flags: Any) -> None:
     def make_task() -> "DebtsTask":
         from islands.debts.explain import locate
         from islands.debts.task import build_task
+        from islands.tables.names import clean
 
-        task = build_task(ledger, previous, **terms_from(flags), **reading_from(flags))
-        check_outputs(task, flags, [ledger, previous])
-        if flags["explain"] is not None:
-            locate(task.books, flags["explain"])  # a misspelt name is refused before the search
-        return task
+        listed = flags["statements"] is not None
+        task = build_task(ledger, previous, listed, **terms_from(flags), **reading_from(flags))
+        if flags["explain"] is not None:  # a misspelt name is refused before the search
+            locate(task.books, task.netting.terms.settler(clean(flags["explain"])))
+        return with_outputs(task, flags, [ledger, previous])
 
-    execute(make_task, flags, [ledger, previous])
+    execute(make_task, flags, [ledger, previous, flags["rates"], flags["parties"]])
 
 
 @command("verify invoices.csv plan.csv", "verify invoices.xlsx plan.json --sheet March")
@@ -55,17 +56,17 @@ def solve(ledger: str, previous: str | None, **flags: Any) -> None:
 @ledger_options
 def verify(ledger: str, plan: str, **flags: Any) -> None:
     """Check that a plan settles a ledger exactly. Exits with 1 if not."""
-    from islands.debts.schemes import checked_scheme, read_for_scheme
     from islands.debts.verify import faults
     from islands.ledger.plans import read_plan
     from islands.ledger.settings import ReadSettings
+    from islands.netting.reading import read_with_terms
     from islands.tables.terminal import printable
 
-    scheme = checked_scheme(flags["scheme"])
-    books = read_for_scheme(ledger, ReadSettings(**reading_from(flags)), scheme).books
+    books, netting, _ = read_with_terms(ledger, ReadSettings(**reading_from(flags)), terms_from(flags))
+    scheme = netting.terms.scheme
     payments = read_plan(plan, flags["decimal_mark"])
     rule = "" if scheme == "free" else f" under the scheme {scheme}"
-    found = faults(books, payments, scheme)
+    found = faults(books, payments, netting.terms)
     if shown := list(islice(found, MOST_FAULTS)):
         more = sum(1 for _ in found)
         lines = [*map(printable, shown), *([f"and {more:,} more"] if more else [])]

@@ -1,7 +1,6 @@
 """How one entity's debts became its payments."""
 
 from collections.abc import Sequence
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from islands.debts.settled import Settled
 from islands.errors import InputError
 from islands.ledger.book import Book
 from islands.ledger.entries import NOBODY
-from islands.tables.names import clean
+from islands.tables.names import clean, nearest_name
 from islands.tables.numbers import as_text
 from islands.tables.table import quoted
 from islands.tables.terminal import printable
@@ -19,16 +18,14 @@ from islands_core.debts.partition import joined
 from islands_core.debts.transfers import Transfers
 
 MOST_SHOWN = 20  # parties or members in one list for people
-MOST_COMPARED = 5_000  # names, in search of one that was meant
 
 
 def locate(books: Sequence[Book], name: str) -> list[int]:
     """The entity with this name in each book, or NOBODY. It must be in one."""
     entities = [int(book.find(pa.array([clean(name)]))[0]) for book in books]
     if all(entity == NOBODY for entity in entities):
-        known = {other.casefold(): other for book in books for other in book.names[:MOST_COMPARED].to_pylist()}
-        close = get_close_matches(name.casefold(), known, 1)
-        advice = f": did you mean {quoted(known[close[0]])}?" if close else ""
+        close = next(filter(None, (nearest_name(name, book.names) for book in books)), None)
+        advice = f": did you mean {quoted(close)}?" if close else ""
         raise InputError(f"the ledger has no entity {quoted(name)}{advice}")
     return entities
 

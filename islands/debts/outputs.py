@@ -2,38 +2,94 @@
 
 import logging
 import os
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from itertools import permutations
+from pathlib import Path
 from typing import Any, TypedDict
 
 from islands.debts.result import Result
 from islands.debts.schemes import check_has_set_offs
 from islands.debts.task import DebtsTask
 from islands.errors import InputError
+from islands.netting.days import Day, day_of
+from islands.netting.terms import FREE
+from islands.tables.folders import check_folder
 from islands.tables.output import check_output
 
 log = logging.getLogger("islands")
 
+Place = str | os.PathLike[str] | None
+# That a time limit leaves for statements: for loading what they need, for a page or a payment, and for a debt on it.
+LOAD_SECONDS, PAGE_SECONDS, DEBT_SECONDS = 0.7, 1.2e-3, 1.2e-4
+FOR_LEDGERS = "--set-offs, --statements and --sepa are for ledgers only"
+
 
 class OutputOptions(TypedDict, total=False):
-    set_offs: str | os.PathLike[str] | None
+    set_offs: Place
+    statements: Place
+    sepa: Place
 
 
 @dataclass(frozen=True)
 class Outputs:
-    set_offs: str | os.PathLike[str] | None = None
+    set_offs: Place = None
+    statements: Place = None
+    sepa: Place = None
+    pay_on: str | Day | None = None  # in place of the run's own
 
-    def check(self, task: object, inputs: Iterable[Any] = ()) -> None:
-        """Refuse now what would fail after the search."""
+    def prepare(self, task: object, inputs: Iterable[Any] = (), others: Mapping[str, Place] = {}) -> DebtsTask:
+        """Refuse now what would fail after the search. `others` are further outputs, by flag.
+
+        Returns the task with its day of payment, and the time that these files need.
+        """
         if not isinstance(task, DebtsTask):
-            raise InputError("--set-offs is for ledgers only")
+            raise InputError(FOR_LEDGERS)
+        task = replace(task, netting=replace(task.netting, pay_on=day_of(self.pay_on, "pay-on") or task.netting.pay_on))
+        _check_apart({"--set-offs": self.set_offs, "--statements": self.statements, "--sepa": self.sepa, **others})
         if self.set_offs is not None:
             check_has_set_offs(task.scheme)
             check_output(self.set_offs, inputs)
+        if self.sepa is not None:
+            from islands.debts.bank.files import check_bank_files
 
-    def write(self, result: object) -> None:
+            check_bank_files(self.sepa, task.books, task.netting)
+        if self.statements is not None:
+            from islands.debts.statements.pages import is_ours
+
+            check_folder(self.statements, is_ours)
+        return replace(task, output_seconds=self._seconds(task))
+
+    def _seconds(self, task: DebtsTask) -> float:
+        entities, pairs = (
+            sum(map(len, each))
+            for each in ([book.balances for book in task.books], [book.debts.amounts for book in task.books])
+        )
+        pages = entities + (entities if task.scheme == FREE else pairs // 2)
+        debts = pairs if task.netting.listing is None else task.netting.listing.num_rows
+        statements = (self.statements is not None) * (LOAD_SECONDS + PAGE_SECONDS * pages + DEBT_SECONDS * debts)
+        return statements + (self.sepa is not None) * PAGE_SECONDS * pages / 2
+
+    def write(self, result: object, interrupted: bool = False) -> None:
+        """A run that was just interrupted is likely to be resumed, and then to give other payments."""
         if not isinstance(result, Result):
-            raise InputError("--set-offs is for ledgers only")
+            raise InputError(FOR_LEDGERS)
         if self.set_offs is not None:
             result.write_set_offs(self.set_offs)
             log.info("Wrote %s", os.fspath(self.set_offs))
+        if interrupted and (self.sepa, self.statements) != (None, None):
+            log.warning("No statements or bank files were written. `islands result` or `resume` can write them.")
+            return
+        if self.sepa is not None:
+            result.write_sepa(self.sepa, self.pay_on)
+        if self.statements is not None:
+            result.write_statements(self.statements, self.pay_on)
+
+
+def _check_apart(places: Mapping[str, Place]) -> None:
+    paths = {flag: Path(place).resolve() for flag, place in places.items() if place is not None}
+    for (flag, path), (other, inside) in permutations(paths.items(), 2):
+        if path == inside and "--statements" not in (flag, other) and "--sepa" not in (flag, other):
+            raise InputError(f"{flag} and {other} name the same file")
+        if flag in ("--statements", "--sepa") and inside.is_relative_to(path):
+            raise InputError(f"{flag} needs a folder of its own, which is replaced whole, but {other} lies in it")

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple, TextIO
@@ -10,18 +11,23 @@ import pyarrow as pa
 
 from islands.debts import explain
 from islands.debts.rows import set_off_rows, transfer_rows
-from islands.debts.schemes import FREE, SET_OFF, check_has_set_offs
+from islands.debts.schemes import check_has_set_offs
 from islands.debts.settled import Settled
-from islands.debts.summary import Totals, counted, in_words
+from islands.debts.summary import Position, Totals, summarise
 from islands.engine.task import RunInfo
+from islands.ledger.entries import NOBODY
+from islands.netting.days import Day, day_of
+from islands.netting.reading import Netting
+from islands.netting.terms import FREE, Terms
+from islands.tables.names import clean
 from islands.tables.numbers import as_decimal
 from islands.tables.output import write_table
-from islands.tables.terminal import printable, show_table
+from islands.tables.terminal import show_table
 from islands.tables.writers import is_number
 
 KEYS = (
     *("payment_count", "lower_bound", "optimal", "greedy_count", "familiar_count", "kept_count", "debt_count"),
-    *("generations", "seed", "stopped_by", "run_dir", "warnings", "scheme"),
+    *("generations", "seed", "stopped_by", "run_dir", "warnings", "scheme", "centre", "gross_count"),
 )
 
 
@@ -36,17 +42,29 @@ class Result:
     """Made by `solve`, `resume` and `load_result`. Counts are summed over the currencies."""
 
     def __init__(
-        self, settled: Sequence[Settled], run: RunInfo, had_previous: bool, warnings: Sequence[str], scheme: str = FREE
+        self,
+        settled: Sequence[Settled],
+        run: RunInfo,
+        had_previous: bool,
+        warnings: Sequence[str],
+        netting: Netting | None = None,
     ) -> None:
-        self.warnings, self.scheme = list(warnings), scheme
-        self._settled = settled
+        self._settled, self._netting = settled, netting or Netting(Terms(), [])
+        terms = self._netting.terms
+        self.warnings, self.scheme, self.centre = list(warnings), terms.scheme, terms.centre or None
+        self.rates_date = terms.rates.day
         self.payment_count = sum(len(part.payments.amounts) for part in settled)
+        self.gross_count = sum(len(part.gross.amounts) for part in settled)
         self.lower_bound = sum(part.bound for part in settled)
         self.optimal = self.payment_count == self.lower_bound
-        self.greedy_count = sum(part.greedy or 0 for part in settled) if scheme == FREE else None
-        debts = sum(len(part.book.debts.amounts) for part in settled)
-        self.debt_count = debts if debts or scheme != FREE else None
-        self.familiar_count = None if self.debt_count is None else sum(part.familiar for part in settled)
+        is_free = terms.scheme == FREE and not terms.centre
+        self.greedy_count = sum(part.greedy or 0 for part in settled) if is_free else None
+        debts = (
+            self._netting.debt_count if terms.change_debts else sum(len(part.book.debts.amounts) for part in settled)
+        )
+        self.debt_count = debts or (None if terms.scheme == FREE else 0)
+        unknown = self.debt_count is None or terms.centre
+        self.familiar_count = None if unknown else sum(part.familiar for part in settled)
         self.kept_count = sum(part.kept for part in settled) if had_previous else None
         self.generations, self.seed = run.generations, run.seed
         self.stopped_by, self.run_dir = run.stopped_by, run.run_dir
@@ -69,34 +87,25 @@ class Result:
             totals.append(Totals(part.book.currency or None, *amounts))
         return totals
 
+    @cached_property
+    def positions(self) -> list[Position]:
+        """The centre's in each currency: what it receives, less what it pays."""
+        held = ((part.book, part.centre) for part in self._settled if part.centre != NOBODY)
+        return [Position(book.currency or None, as_decimal(book.balances[at], book.decimals)) for book, at in held]
+
     def summary(self) -> str:
-        """One line. Under `set-off` and `existing`, a line for each currency comes before it."""
-        fewer = "has fewer" + ("" if self.optimal else f" than {self.lower_bound:,}")
-        pieces = [counted(self.payment_count, "payment"), f"no plan {fewer}"]
-        if self.scheme == FREE:
-            if not self.payment_count:
-                return "0 payments; nothing is owed"
-            pieces.append(f"greedy needs {self.greedy_count:,}")
-            pieces += [] if self.familiar_count is None else [f"{self.familiar_count:,} along existing debts"]
-        else:
-            rule = "with so little cash" if self.scheme == SET_OFF else "along existing debts"
-            pieces = [f"{pieces[0]} instead of {self.debt_count:,}", f"no plan {rule} {fewer}"]
-        if self.kept_count is not None:
-            pieces.append(f"{self.kept_count:,} kept from the previous plan")
-        money = [] if self.scheme == FREE else in_words(self.totals, self.scheme == SET_OFF)
-        return "\n".join([*map(printable, money), "; ".join(pieces)])
+        """One line. Lines on what is set off, or on the centre's positions, may come before it."""
+        return summarise(self)
 
     def explain(self, name: str) -> list[dict[str, Any]]:
         """What an entity owes and is owed, its net, its group and its payments, for each of its currencies."""
-        return explain.explain(self._settled, name)
+        return explain.explain(self._settled, self._netting.terms.settler(clean(str(name))))
 
     def to_json(self) -> dict[str, Any]:
         payments = [{"from": a, "to": b, "amount": amount, "currency": code} for a, b, amount, code in self._listed()]
-        totals = [
-            {key: f"{value:f}" if isinstance(value, Decimal) else value for key, value in total._asdict().items()}
-            for total in self.totals
-        ]
-        return {"payments": payments} | {key: getattr(self, key) for key in KEYS} | {"totals": totals}
+        lists = {"totals": list(map(_plain, self.totals)), "positions": list(map(_plain, self.positions))}
+        rates_date = self.rates_date and self.rates_date.isoformat()
+        return {"payments": payments} | {key: getattr(self, key) for key in KEYS} | lists | {"rates_date": rates_date}
 
     def to_arrow(self) -> pa.Table:
         """The columns from, to, amount and currency. Amounts are decimals, with the finest currency's scale."""
@@ -122,16 +131,40 @@ class Result:
         """As `write`."""
         self._write(self._set_off_rows(), path)
 
+    def write_statements(self, folder: str | os.PathLike[str], pay_on: str | Day | None = None) -> None:
+        """An HTML page for each party, and an index. `pay_on` is the run's own unless it is given."""
+        from islands.debts.statements.pages import write_statements
+
+        write_statements(folder, self._settled, self._dated(pay_on), self.summary().splitlines())
+
+    def write_sepa(self, folder: str | os.PathLike[str], pay_on: str | Day | None = None) -> None:
+        """A pain.001.001.09 file for each payer, and a list of the payments that cannot go by SEPA."""
+        from islands.debts.bank.files import write_bank_files
+
+        write_bank_files(folder, self._settled, self._dated(pay_on))
+
+    def _dated(self, pay_on: str | Day | None) -> Netting:
+        return replace(self._netting, pay_on=day_of(pay_on, "pay-on") or self._netting.pay_on)
+
     def _write(self, rows: pa.Table, path: str | os.PathLike[str], document: Any = None) -> None:
         write_table(rows if _ending(path) in ("csv", "tsv", "json") else self._with_decimals(rows), path, document)
 
     def _set_off_rows(self) -> pa.Table:
         check_has_set_offs(self.scheme)
-        return set_off_rows(self._settled)
+        return set_off_rows(self._settled, self._netting)
 
     def _with_decimals(self, rows: pa.Table) -> pa.Table:
-        exact = pa.decimal128(38, max((part.book.decimals for part in self._settled), default=0))
-        return rows.cast(pa.schema([field.with_type(exact) if is_number(field) else field for field in rows.schema]))
+        finest = max((part.book.decimals for part in self._settled), default=0)
+        scales = {field.name: finest for field in rows.schema if is_number(field)}
+        if "original_amount" in scales:
+            scales["original_amount"] = max(
+                (len(text.partition(".")[2]) for text in rows["original_amount"].to_pylist()), default=0
+            )
+        return rows.cast(
+            pa.schema(
+                {name: pa.decimal128(38, scales[name]) if name in scales else pa.string() for name in rows.column_names}
+            )
+        )
 
     def _listed(self) -> Iterator[tuple[Any, ...]]:
         return zip(*(column.to_pylist() for column in self._rows.columns), strict=True)
@@ -143,3 +176,7 @@ class Result:
 
 def _ending(path: str | os.PathLike[str]) -> str:
     return os.fspath(path).lower().rpartition(".")[2]
+
+
+def _plain(row: Totals | Position) -> dict[str, Any]:
+    return {key: f"{value:f}" if isinstance(value, Decimal) else value for key, value in row._asdict().items()}

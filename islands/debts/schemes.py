@@ -1,27 +1,15 @@
-"""The schemes under which each pays only whom it owes: what they ask of a ledger, and how a plan falls on invoices."""
-
-from typing import Any
+"""How a plan along existing debts falls on the invoices."""
 
 import numpy as np
 
-from islands.config import SCHEMES
 from islands.errors import InputError
 from islands.ledger.book import Book
-from islands.ledger.entries import Entries
-from islands.ledger.invoices import Invoices, says_who_owes_whom, with_whole_debts
-from islands.ledger.read import Reading, read_ledger
-from islands.ledger.settings import ReadSettings
+from islands.ledger.invoices import Invoices
+from islands.netting.fixed_payments import is_gross
+from islands.netting.terms import FREE, Terms
 from islands_core.arrays import Array
 from islands_core.debts.transfers import Transfers
 from islands_core.networks.graph import Graph
-
-FREE, SET_OFF, EXISTING = SCHEMES
-
-
-def checked_scheme(scheme: Any) -> str:
-    if scheme not in (None, *SCHEMES):
-        raise InputError(f"scheme must be one of {', '.join(SCHEMES)}, not {scheme!r}")
-    return scheme or FREE
 
 
 def check_has_set_offs(scheme: str) -> None:
@@ -32,25 +20,11 @@ def check_has_set_offs(scheme: str) -> None:
         )
 
 
-def read_for_scheme(ledger: Any, settings: ReadSettings, scheme: str) -> Reading:
-    def adjust(entries: Entries, origin: str) -> Entries:
-        if scheme == FREE:
-            return entries
-        if not says_who_owes_whom(entries):
-            raise InputError(
-                f"{origin} gives balances, and not who owes whom. Under the scheme {scheme} each pays only whom it "
-                "owes: give the debts themselves, or leave out --scheme"
-            )
-        return with_whole_debts(entries, settings.decimals, origin)
-
-    return read_ledger(ledger, settings, adjust)
-
-
 def as_graph(book: Book, net: Transfers) -> Graph:
     return Graph.of(len(book.balances), *net)
 
 
-def remainders(invoices: Invoices, payments: Transfers) -> Array:
+def remainders(book: Book, invoices: Invoices, payments: Transfers, terms: Terms) -> Array:
     """What is left of each invoice. A pair's earliest invoices are set off first, and a credit note is a debt back."""
     debts, back = invoices.debts, invoices.debts.amounts < 0
     owed = Transfers(
@@ -62,4 +36,4 @@ def remainders(invoices: Invoices, payments: Transfers) -> Array:
     later -= later[np.searchsorted(pairs, pairs)]
     left = np.empty_like(debts.amounts)
     left[order] = np.clip(payments.amounts_between(latest_first) - later, 0, latest_first.amounts)
-    return np.where(back, -left, left)
+    return np.where(is_gross(book, debts, terms), debts.amounts, np.where(back, -left, left))

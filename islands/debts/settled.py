@@ -1,19 +1,24 @@
 """A book together with its plan, which is checked here."""
 
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
-from islands.debts.schemes import SET_OFF
 from islands.engine.task import Outcome
 from islands.errors import IslandsError
 from islands.ledger.book import Book
+from islands.ledger.entries import NOBODY
 from islands.ledger.invoices import Invoices
+from islands.netting.fixed_payments import through_centre
+from islands.netting.terms import SET_OFF, Terms
 from islands_core.debts.greedy import greedy_payments
 from islands_core.debts.payout.plan import PreviousPlan, pay_out
 from islands_core.debts.problem import DebtProblem
 from islands_core.debts.transfers import Transfers
+
+NO_TRANSFERS = Transfers.of([])
 
 
 class Sums(NamedTuple):
@@ -26,9 +31,11 @@ class Settled:
     book: Book
     payments: Transfers
     bound: int
-    greedy: int | None  # None where greedy's plan would break the scheme
-    previous: Transfers
+    greedy: int | None = None  # None where greedy's plan would break the rule
     invoices: Invoices | None = None
+    centre: int = NOBODY  # its entity
+    gross: Transfers = NO_TRANSFERS  # those of the payments that stay out of the netting
+    previous: Transfers = NO_TRANSFERS
 
     @property
     def familiar(self) -> int:
@@ -41,13 +48,32 @@ class Settled:
         return len(set(self.previous.rows()).intersection(self.payments.rows())) if len(self.previous.amounts) else 0
 
     def sums(self) -> Sums:
-        """What is owed is net of credit notes. Of a ledger of balances, it is what the debtors owe."""
-        debts, balances = self.book.debts.amounts.tolist(), self.book.balances
+        """What is owed is net of credit notes. Of a ledger of balances, it is what the debtors owe. What a centre
+        passes on does not count again."""
+        debts, payments = (each.take(each.payers != self.centre) for each in (self.book.debts, self.payments))
+        owed, paid = debts.amounts.tolist(), sum(payments.amounts.tolist())
         if self.invoices is not None:
             listed = self.invoices.debts
-            debts += listed.take(listed.payers == listed.receivers).summed().amounts.tolist()
-        paid = sum(self.payments.amounts.tolist())
-        return Sums(max(sum(debts), int(balances[balances > 0].sum())), paid)
+            owed += listed.take(listed.payers == listed.receivers).summed().amounts.tolist()
+        return Sums(max(sum(owed), paid), paid)
+
+
+def with_gross(netted: Settled, book: Book, gross: Transfers, previous: Transfers) -> Settled:
+    """For the whole book."""
+    if not (count := len(gross.amounts)):
+        return replace(netted, previous=previous)
+    payments = Transfers(*map(np.concatenate, zip(netted.payments, gross, strict=True))).in_order()
+    _check_clears(book, payments)
+    counts: dict[str, Any] = {
+        "bound": netted.bound + count,
+        "greedy": None if netted.greedy is None else netted.greedy + count,
+    }
+    return replace(netted, book=book, payments=payments, gross=gross, previous=previous, **counts)
+
+
+def settle_through_centre(book: Book, terms: Terms) -> Settled:
+    _check_clears(book, payments := through_centre(book, terms))
+    return Settled(book, payments, len(payments.amounts), centre=int(book.find(pa.array([terms.centre]))[0]))
 
 
 def settle_freely(book: Book, previous: PreviousPlan, outcome: Outcome) -> Settled:
@@ -56,12 +82,10 @@ def settle_freely(book: Book, previous: PreviousPlan, outcome: Outcome) -> Settl
     payments = pay_out(book.balances, groups, book.debts, previous)
     if (book.balances[payments.payers] >= 0).any() or (book.balances[payments.receivers] <= 0).any():
         raise IslandsError("internal error: the plan has a payment that is not owed")
-    return Settled(
-        book, payments, _checked_bound(book, payments, outcome), greedy_payments(book.balances), previous.payments
-    )
+    return Settled(book, payments, _checked_bound(book, payments, outcome), greedy_payments(book.balances))
 
 
-def settle_along_debts(book: Book, invoices: Invoices, scheme: str, previous: Transfers, outcome: Outcome) -> Settled:
+def settle_along_debts(book: Book, invoices: Invoices, scheme: str, outcome: Outcome) -> Settled:
     from islands_core.setoff.problem import SetOffProblem
 
     problem = outcome.problem
@@ -73,17 +97,21 @@ def settle_along_debts(book: Book, invoices: Invoices, scheme: str, previous: Tr
         raise IslandsError("internal error: the plan has a payment that is not owed")
     if scheme == SET_OFF and payments.amounts.sum() != problem.least_cash:
         raise IslandsError("internal error: the plan does not move the least cash")
-    return Settled(book, payments, _checked_bound(book, payments, outcome), None, previous, invoices)
+    return Settled(book, payments, _checked_bound(book, payments, outcome), invoices=invoices)
 
 
 def _checked_bound(book: Book, payments: Transfers, outcome: Outcome) -> int:
-    """Also that the plan clears the balances, in Python's integers, which cannot overflow."""
-    left, bound = book.balances.tolist(), int(outcome.bound or 0)
+    _check_clears(book, payments)
+    if not (bound := int(outcome.bound or 0)) <= len(payments.amounts) <= outcome.cost:
+        raise IslandsError(f"internal error: {len(payments.amounts)} payments, for {bound} to {outcome.cost}")
+    return bound
+
+
+def _check_clears(book: Book, payments: Transfers) -> None:
+    """In Python's integers, which cannot overflow."""
+    left = book.balances.tolist()
     for payer, receiver, amount in payments.rows():
         left[payer] += amount
         left[receiver] -= amount
     if any(left) or (payments.amounts <= 0).any():
         raise IslandsError("internal error: the plan does not clear the balances")
-    if not bound <= len(payments.amounts) <= outcome.cost:
-        raise IslandsError(f"internal error: {len(payments.amounts)} payments, for {bound} to {outcome.cost}")
-    return bound

@@ -5,8 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pyarrow as pa
 
-from islands.config import SCHEMES
-from islands.debts.schemes import FREE, as_graph
+from islands.debts.schemes import as_graph
 from islands.engine.task import REMARK
 from islands.ledger.book import Book
 from islands.ledger.invoices import Invoices
@@ -65,20 +64,15 @@ def _transfers(table: pa.Table, entities: int) -> Transfers:
     return transfers
 
 
-def scheme_tables(scheme: str, invoices: Sequence[Invoices]) -> dict[str, pa.Table]:
-    """A free plan has none."""
-    tables = {} if scheme == FREE else {"scheme": pa.table({"name": [scheme]})}
+def invoice_tables(invoices: Sequence[Invoices]) -> dict[str, pa.Table]:
+    tables = {}
     for index, (places, ids, debts) in enumerate(invoices):
         listed = pa.table(list(debts), schema=TRANSFERS)
         tables[f"invoices-{index}"] = listed.append_column("place", pa.array(places)).append_column("id", ids)
     return tables
 
 
-def scheme_of(tables: Mapping[str, pa.Table], books: Sequence[Book]) -> tuple[str, list[Invoices]]:
-    if "scheme" not in tables:
-        return FREE, []
-    if (scheme := tables["scheme"]["name"][0].as_py()) not in SCHEMES:
-        raise ValueError(f"this release does not know its scheme, {scheme!r}")
+def invoices_from(tables: Mapping[str, pa.Table], books: Sequence[Book]) -> list[Invoices]:
     invoices = []
     for index, book in enumerate(books):
         table = tables[f"invoices-{index}"]
@@ -91,4 +85,4 @@ def scheme_of(tables: Mapping[str, pa.Table], books: Sequence[Book]) -> tuple[st
         ):
             raise ValueError("its invoices do not add up to its debts and balances, or are beyond the limits")
         invoices.append(Invoices(table["place"].to_numpy(), table["id"].combine_chunks(), debts))
-    return scheme, invoices
+    return invoices

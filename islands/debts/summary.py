@@ -1,8 +1,14 @@
 """How good a plan is, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from decimal import Decimal
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+from islands.netting.terms import FREE, SET_OFF
+from islands.tables.terminal import printable
+
+if TYPE_CHECKING:
+    from islands.debts.result import Result
 
 
 class Totals(NamedTuple):
@@ -14,15 +20,48 @@ class Totals(NamedTuple):
     set_off: Decimal
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+class Position(NamedTuple):
+    """What the centre receives in one currency, less what it pays."""
+
+    currency: str | None
+    amount: Decimal
 
 
-def in_words(totals: Sequence[Totals], least: bool) -> list[str]:
-    """A line for each currency. `least` says that no plan moves less."""
-    lines = []
-    for currency, owed, paid, set_off in totals:
+def summarise(result: "Result") -> str:
+    return "\n".join(map(printable, [*_money(result), "; ".join(_counts(result))]))
+
+
+def _money(result: "Result") -> Iterator[str]:
+    for currency, owed, paid, set_off in result.totals if result.scheme != FREE else ():
         share = f" ({set_off / owed:.1%})" if owed else ""
-        unit, claim = f" {currency}" if currency else "", ", which is the least possible" * least
-        lines.append(f"{owed:,f}{unit} owed; {set_off:,f} set off{share}; {paid:,f} still to pay{claim}")
-    return lines
+        claim = ", which is the least possible" * (result.scheme == SET_OFF)
+        yield f"{_amount(owed, currency)} owed; {set_off:,f} set off{share}; {paid:,f} still to pay{claim}"
+    if positions := [position for position in result.positions if position.amount]:
+        moves = (f"{'receives' if amount > 0 else 'pays'} {_amount(abs(amount), code)}" for code, amount in positions)
+        yield f"On balance, {result.centre} {', '.join(moves)}"
+
+
+def _counts(result: "Result") -> Iterator[str]:
+    count = f"{result.payment_count:,} payment{'s' * (result.payment_count != 1)}"
+    instead = "" if result.debt_count is None else f" instead of {result.debt_count:,}"
+    fewer = "has fewer" + ("" if result.optimal else f" than {result.lower_bound:,}")
+    if result.scheme != FREE:
+        rule = "with so little cash" if result.scheme == SET_OFF else "along existing debts"
+        yield from (count + instead, f"no plan {rule} {fewer}")
+    elif not result.payment_count:
+        yield "0 payments; nothing is owed"
+        return
+    elif result.centre:
+        yield f"{count}{instead}, through {result.centre}"
+    else:
+        yield from (count, f"no plan {fewer}", f"greedy needs {result.greedy_count:,}")
+        if result.familiar_count is not None:
+            yield f"{result.familiar_count:,} along existing debts"
+    if result.gross_count:
+        yield f"{result.gross_count:,} of them paid gross"
+    if result.kept_count is not None:
+        yield f"{result.kept_count:,} kept from the previous plan"
+
+
+def _amount(amount: Decimal, currency: str | None) -> str:
+    return f"{amount:,f} {currency or ''}".rstrip()

@@ -1,7 +1,7 @@
 """A ledger as a task: each currency is a part."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self, Unpack
 
@@ -10,14 +10,18 @@ import pyarrow as pa
 
 from islands.debts import stored
 from islands.debts.result import Result
-from islands.debts.schemes import FREE, SET_OFF, as_graph, checked_scheme, read_for_scheme
-from islands.debts.settled import settle_along_debts, settle_freely
+from islands.debts.schemes import as_graph
+from islands.debts.settled import Settled, settle_along_debts, settle_freely, settle_through_centre, with_gross
 from islands.engine.task import Outcome, RunInfo, Task
 from islands.errors import InputError, as_input_errors
 from islands.ledger.book import Book
-from islands.ledger.invoices import Invoices, invoices_of, without_empty_debts
 from islands.ledger.plans import read_plan
 from islands.ledger.settings import ReadOptions, ReadSettings
+from islands.netting import stored as stored_terms
+from islands.netting.days import Day, day_of
+from islands.netting.fixed_payments import without_gross
+from islands.netting.reading import Netting, read_with_terms
+from islands.netting.terms import FREE, SET_OFF, Terms, TermsOptions
 from islands_core.debts.payout.plan import PreviousPlan
 from islands_core.debts.transfers import Transfers
 from islands_core.options import check_options
@@ -31,17 +35,23 @@ class DebtsTask(Task[Result]):
     books: Sequence[Book]
     previous: Sequence[Transfers] | None = None  # for each book
     warnings: Sequence[str] = ()  # about the input
-    scheme: str = FREE
-    invoices: Sequence[Invoices] = ()  # for each book, unless the scheme is free
+    netting: Netting = field(default_factory=lambda: Netting(Terms(), []))
+    output_seconds: float = 0.0
+
+    @property
+    def scheme(self) -> str:
+        return self.netting.terms.scheme
 
     def tables(self) -> dict[str, pa.Table]:
-        tables = stored.to_tables(self.books, self.previous) | stored.scheme_tables(self.scheme, self.invoices)
-        return tables | stored.warnings_table(self.warnings)
+        tables = stored.to_tables(self.books, self.previous) | stored.invoice_tables(self.netting.invoices)
+        return tables | stored_terms.to_tables(self.netting) | stored.warnings_table(self.warnings)
 
     @classmethod
     def from_tables(cls, tables: Mapping[str, pa.Table]) -> Self:
-        books, previous = stored.from_tables(tables)
-        return cls(books, previous, stored.warnings_of(tables), *stored.scheme_of(tables, books))
+        (books, previous), netting = stored.from_tables(tables), stored_terms.from_tables(tables)
+        if netting.terms.scheme != FREE:
+            netting = replace(netting, invoices=stored.invoices_from(tables, books))
+        return cls(books, previous, stored.warnings_of(tables), netting)
 
     def problems(self, algorithm: str | None, options: Mapping[str, Any]) -> dict[str, Problem]:
         with as_input_errors():
@@ -50,11 +60,10 @@ class DebtsTask(Task[Result]):
     def _free(self, algorithm: str | None, options: Mapping[str, Any]) -> dict[str, Problem]:
         from islands_core.debts.algorithms import debt_problem
 
-        if not self.books:  # wrong settings are refused whatever the ledger
+        parts = [] if self.netting.terms.centre else self._parts  # through a centre there is nothing to search
+        if not parts:  # wrong settings are refused whatever the ledger
             debt_problem(np.zeros(0, np.int64), algorithm, options)
-        return {
-            book.currency: debt_problem(book.balances, algorithm, options, plan.groups) for book, plan in self._parts
-        }
+        return {book.currency: debt_problem(book.balances, algorithm, options, plan.groups) for book, plan in parts}
 
     def _along_debts(self, algorithm: str | None, options: Mapping[str, Any]) -> dict[str, Problem]:
         from islands_core.setoff.problem import OPTIONS, SetOffProblem
@@ -63,7 +72,7 @@ class DebtsTask(Task[Result]):
             raise InputError(f"the scheme {self.scheme} has only the default algorithm, not {algorithm!r}")
         crossover = check_options("memetic", options, OPTIONS)["crossover"]
         problems: dict[str, Problem] = {}
-        for book, plan in zip(self.books, self._plans, strict=True):
+        for (book, _), plan in zip(self._netted, self._plans, strict=True):
             net = book.debts.netted()
             previous = plan.summed().amounts_between(net) if len(plan.amounts) else None
             problems[book.currency] = SetOffProblem(as_graph(book, net), self.scheme == SET_OFF, crossover, previous)
@@ -73,40 +82,50 @@ class DebtsTask(Task[Result]):
         return f"{cost:,.0f}"
 
     def answer(self, outcomes: Mapping[str, Outcome], run: RunInfo) -> Result:
-        if self.scheme == FREE:
-            settled = [settle_freely(book, previous, outcomes[book.currency]) for book, previous in self._parts]
-        else:
-            parts = zip(self.books, self.invoices, self._plans, strict=True)
-            settled = [
-                settle_along_debts(book, invoices, self.scheme, plan, outcomes[book.currency])
-                for book, invoices, plan in parts
-            ]
-        return Result(settled, run, self.previous is not None, self.warnings, self.scheme)
+        settled = [
+            with_gross(self._settle(index, outcomes), book, self._netted[index][1], self._plans[index])
+            for index, book in enumerate(self.books)
+        ]
+        return Result(settled, run, self.previous is not None, self.warnings, self.netting)
+
+    def _settle(self, index: int, outcomes: Mapping[str, Outcome]) -> Settled:
+        book, terms = self._netted[index][0], self.netting.terms
+        if terms.centre:
+            return settle_through_centre(book, terms)
+        if terms.scheme == FREE:
+            return settle_freely(*self._parts[index], outcomes[book.currency])
+        return settle_along_debts(book, self.netting.invoices[index], terms.scheme, outcomes[book.currency])
 
     @property
     def _plans(self) -> Sequence[Transfers]:
         return self.previous or [Transfers.of([])] * len(self.books)
 
     @cached_property
+    def _netted(self) -> list[tuple[Book, Transfers]]:
+        return [without_gross(book, self.netting.terms) for book in self.books]
+
+    @cached_property
     def _parts(self) -> list[tuple[Book, PreviousPlan]]:
-        return [(book, PreviousPlan(book.balances, plan)) for book, plan in zip(self.books, self._plans, strict=True)]
+        parts = []
+        for (book, gross), plan in zip(self._netted, self._plans, strict=True):
+            parts.append((book, PreviousPlan(book.balances, plan.take(gross.amounts_between(plan) == 0))))
+        return parts
 
 
-def build_task(
-    ledger: Any, previous: Any = None, scheme: str | None = None, **reading: Unpack[ReadOptions]
-) -> DebtsTask:
-    if unknown := reading.keys() - ReadOptions.__annotations__.keys():
+class TaskOptions(ReadOptions, TermsOptions, total=False):
+    pay_on: str | Day | None
+
+
+def build_task(ledger: Any, previous: Any = None, listed: bool = False, **options: Unpack[TaskOptions]) -> DebtsTask:
+    """With `listed`, the debts are kept one by one for statements, however many they are."""
+    given: dict[str, Any] = dict(options)
+    if unknown := given.keys() - TaskOptions.__annotations__.keys():
         raise InputError(f"unknown setting {unknown.pop()!r}")
-    scheme = checked_scheme(scheme)
-    read = read_for_scheme(ledger, ReadSettings(**reading), scheme)
-    books, plans = read.books, None
+    pay_on = day_of(given.pop("pay_on", None), "pay-on")
+    terms: Any = {name: given.pop(name) for name in TermsOptions.__annotations__ if name in given}
+    settings, plans = ReadSettings(**given), None
+    books, netting, warnings = read_with_terms(ledger, settings, terms, listed)
     if previous is not None:
-        plan = read_plan(previous, reading.get("decimal_mark"))
+        plan = read_plan(previous, settings.decimal_mark)
         plans = [plan.transfers(book, books) for book in books] or None
-    return DebtsTask(
-        books,
-        plans,
-        read.warnings,
-        scheme,
-        () if scheme == FREE else invoices_of(without_empty_debts(read.entries), books),
-    )
+    return DebtsTask(books, plans, warnings, replace(netting, pay_on=pay_on))

@@ -12,10 +12,10 @@ CHECKPOINT_MARGIN = 1.5  # the last checkpoint may take this many times as long 
 
 
 class TimeBudget:
-    def __init__(self, stopwatch: Stopwatch, limit: float | None, input_rows: int) -> None:
+    def __init__(self, stopwatch: Stopwatch, limit: float | None, input_rows: int, more_output: float = 0.0) -> None:
         self.elapsed = stopwatch.elapsed
         self._limit = math.inf if limit is None else limit
-        self._output = OUTPUT_SECONDS + OUTPUT_SECONDS_PER_ROW * input_rows
+        self._output = OUTPUT_SECONDS + OUTPUT_SECONDS_PER_ROW * input_rows + more_output
         self._checkpoint = self._ray = 0.0
 
     def reserve_for_checkpoint(self, last_write_seconds: float) -> None:

@@ -106,7 +106,7 @@ class _Driver(Generic[A]):
         self._task, self._settings, self._directory = task, settings, directory
         rows = max((table.num_rows for table in inputs.tables.values()), default=0)
         self.signals = Signals()
-        self._budget = budget = TimeBudget(stopwatch, settings.time_limit, rows)
+        self._budget = budget = TimeBudget(stopwatch, settings.time_limit, rows, task.output_seconds)
         stopping = Stopping(stopping_rules(settings, budget, self.signals), parts)
         scheduler = Scheduler(stopping, budget)
         self._caller = PoolCaller(stopping)

@@ -47,7 +47,7 @@ class ProgressReporter:
 
     def report(self) -> None:
         self.reported_at = self.stopwatch.elapsed()
-        if self.on_progress is None:
+        if self.on_progress is None or not self.parts:
             return
         cost = sum(part.cost for part in self.parts)
         bounds = [part.bound for part in self.parts if part.bound is not None]

@@ -71,6 +71,7 @@ class Task(ABC, Generic[A_co]):
 
     kind: ClassVar[str]
     unit: ClassVar[str]  # what a cost measures, such as "payments"
+    output_seconds: float = 0.0  # that a time limit leaves for files besides the result
 
     @abstractmethod
     def tables(self) -> dict[str, pa.Table]:

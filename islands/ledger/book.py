@@ -1,5 +1,6 @@
 """One currency of a ledger, in whole units of its last decimal."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from islands.errors import InputError
-from islands.ledger.entries import NOBODY, Entries
+from islands.ledger.entries import NOBODY, Currencies, Entries
 from islands.ledger.settings import MAX_DECIMALS, ReadSettings
 from islands.tables.names import clean, number_names, warn_of_lookalikes
 from islands.tables.numbers import as_text
@@ -47,6 +48,23 @@ def make_books(entries: Entries, settings: ReadSettings, origin: str) -> list[Bo
             where = f"{origin}: the {currency} " if currency else f"{origin}: the "
             books.append(_make_book(entries, owing, currency, decimals, absorber, where))
     return books
+
+
+def entries_of(books: Sequence[Book], debts: bool = False) -> Entries:
+    """Their balances; or if asked, the debts of those that have any."""
+    names, places = number_names(pa.concat_arrays([book.names.cast(pa.string()) for book in books]))
+    finest, columns = max(book.decimals for book in books), []
+    starts = np.cumsum([len(book.names) for book in books])[:-1]
+    for index, (book, place) in enumerate(zip(books, np.split(places, starts), strict=True)):
+        owing = Transfers(np.full(len(place), NOBODY, np.int32), place, book.balances)
+        if debts and len(book.debts.amounts):
+            owing = Transfers(place[book.debts.payers], place[book.debts.receivers], book.debts.amounts)
+        facts = (np.full(len(owing.amounts), fact, np.int32) for fact in (book.decimals, index))
+        columns.append((*owing[:2], owing.amounts.astype(object) * 10 ** (finest - book.decimals), *facts))
+    debtors, creditors, units, decimals, of = map(np.concatenate, zip(*columns, strict=True))
+    return Entries(
+        names, debtors, creditors, units, finest, decimals, Currencies([book.currency for book in books], of)
+    )
 
 
 def _make_book(

@@ -8,9 +8,10 @@ import numpy as np
 import pyarrow.compute as pc
 
 from islands.errors import InputError
+from islands.ledger.columns import unit_of
 from islands.ledger.entries import Currencies
 from islands.tables.iso4217 import MINOR_DIGITS
-from islands.tables.numbers import DECLARED, Numbers
+from islands.tables.numbers import DECLARED, Numbers, try_numbers
 from islands.tables.table import Table, quoted
 
 MAX_CURRENCIES = 500
@@ -58,6 +59,18 @@ def read_currencies(table: Table, column: int | None, amounts: Numbers) -> Curre
         message = f"the amount has no currency, but others are in {' and '.join(names[1:3])}: fill it in"
         raise table.refusal(int(unnamed.argmax()) % len(table), message)
     return Currencies(names, place[pairs])
+
+
+def written_currency(table: Table | None) -> str:
+    """Of a ledger that names none: the one that the signs or the headers of its numbers show, if any."""
+    if table is None:
+        return ""
+    for column in sorted(table.uses):
+        if numbers := try_numbers(table, column, ".") or try_numbers(table, column, ","):
+            for mark in (*numbers.marks, unit_of(table.header[column])):
+                if code := currency_code(mark):
+                    return code
+    return ""
 
 
 def unread_currencies(table: Table, taken: Collection[int | None]) -> str | None:

@@ -67,10 +67,11 @@ def says_who_owes_whom(entries: Entries) -> bool:
     return not entries.units[(entries.debtors == NOBODY) | (entries.creditors == NOBODY)].any()
 
 
-def with_whole_debts(entries: Entries, decimals: int | None, origin: str) -> Entries:
+def with_whole_debts(entries: Entries, decimals: int | None, origin: str, only: Array | None = None) -> Entries:
     """Round each debt to the unit that its currency is settled in. No balance moves by as much as one such unit."""
     settled = [(entries.currencies.of == index) for index in range(len(entries.currencies.names))]
     places = [int(entries.places[rows].max(initial=0)) if decimals is None else decimals for rows in settled]
+    settled = settled if only is None else [rows & only for rows in settled]
     finest = max([entries.decimals, *places])
     units, new_places = _in_units(entries.units, finest - entries.decimals).copy(), entries.places.copy()
     for currency, rows, own in zip(entries.currencies.names, settled, places, strict=True):

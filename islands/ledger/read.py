@@ -106,7 +106,8 @@ def read_ledger(ledger: Any, settings: ReadSettings, adjust: Adjust = lambda ent
             shape, entries = _read_entries(source, settings)
             adjusted = adjust(entries, source.origin)
             books = make_books(adjusted, settings, source.origin)
-        table, currencies = entries.table, ", ".join(book.currency for book in books if book.currency)
+        codes = [book.currency for book in books] if adjusted is entries else entries.currencies.names
+        table, currencies = entries.table, ", ".join(filter(None, codes))
         facts = [
             shape.meaning,
             entries.note,

@@ -42,8 +42,9 @@ def _sections(run: StoredRun) -> Iterator[str]:
     yield figures(_headline(run, bool(searched), rows.num_rows if debts else None))
     along_debts = getattr(run.answer, "scheme", "free") != "free"
     if along_debts:
-        yield grid(netting_cards(run.answer)) + "<h2>The search</h2>"
-    closing = [groups_card(rows)] if debts and rows.num_rows and not along_debts else []
+        yield grid(netting_cards(run.answer)) + "<h2>The search</h2>" * (len(run.histories) == 1)
+    has_groups = debts and rows.num_rows and not along_debts and not getattr(run.answer, "centre", None)
+    closing = [groups_card(rows)] if has_groups else []
     if not searched:
         yield '<p class="note">No island has searched, so there is no course to show.</p>'
     elif len(run.histories) == 1:
@@ -63,7 +64,9 @@ def _headline(run: StoredRun, searched: bool, payments: int | None) -> Iterator[
         yield task.unit, task.format_cost(payments)
     elif histories and all(history.costs for history in histories):
         yield task.unit, task.format_cost(sum(history.costs[-1][1] for history in histories))
-    if histories and all(history.bounds for history in histories):
+    if payments is not None:  # with those that are made in any case
+        yield "lower bound", task.format_cost(getattr(run.answer, "lower_bound", 0))
+    elif histories and all(history.bounds for history in histories):
         yield "lower bound", task.format_cost(sum(history.bounds[-1][1] for history in histories))
     yield "generations", f"{run.info.generations:,}"
     if searched:

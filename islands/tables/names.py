@@ -1,8 +1,10 @@
 """Names as the text they are: trimmed, composed, and numbered in sorted order."""
 
 import unicodedata
+from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -14,6 +16,7 @@ from islands_core.arrays import Array
 
 NO_NAME = rf"^#(N/A|[A-Z/0]+[!?]|(UNCOMPUTED|MERGED|NESTED): .*)$|{ITEM_END}$"  # errors of a spreadsheet, and lists
 MAX_NAME = 1_000  # characters
+MOST_COMPARED = 5_000  # names, in search of one that was meant
 
 
 def clean(name: str) -> str:
@@ -26,6 +29,14 @@ def spelt_as(names: Sequence[str], known: Iterable[str]) -> list[str]:
     for name in set(known):
         spellings[name.casefold()].append(name)
     return [alike[0] if len(alike := spellings[name.casefold()]) == 1 else name for name in names]
+
+
+def nearest_name(name: str, names: pa.Array, cutoff: float = 0.6) -> str | None:
+    """The one of these sorted names that is most like it, if their likeness from 0 to 1 reaches the cutoff."""
+    start = max(0, bisect(names, name, key=lambda each: each.as_py()) - MOST_COMPARED // 2)
+    known = {other.casefold(): other for other in names[start : start + MOST_COMPARED].to_pylist()}
+    close = get_close_matches(name.casefold(), known, 1, cutoff)
+    return known[close[0]] if close else None
 
 
 def number_names(cells: pa.Array) -> tuple[pa.Array, Array]:

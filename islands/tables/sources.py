@@ -65,10 +65,21 @@ class Source:
 def open_source(source: Any, headers: Headers, encoding: str | None = None, sheet: str | None = None) -> Source:
     if not isinstance(source, str | os.PathLike):
         return Source("the data", [_python_grid(source, headers, "the data")])
+    return open_bytes(*read_file(source), headers, encoding, sheet)
+
+
+def read_file(source: str | os.PathLike[str]) -> tuple[bytes, str]:
+    """Its bytes, unpacked if it is gzip or a zip of one text file, and its name for messages."""
     origin = "standard input" if source == "-" else os.fspath(source)
     data = _read_bytes(source, origin)
     if data.startswith(b"\x1f\x8b"):
         data = _unzipped(data, origin)
+    return _only_member(data, origin) if data.startswith(b"PK\x03\x04") else data, origin
+
+
+def open_bytes(
+    data: bytes, origin: str, headers: Headers, encoding: str | None = None, sheet: str | None = None
+) -> Source:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from islands.tables.workbooks.grids import sheet_grids
 
@@ -111,6 +122,25 @@ def _unzipped(data: bytes, origin: str) -> bytes:
     if len(chunks) > 100:
         raise InputError(f"{origin} unpacks to more than {MAX_BYTES:,} bytes, which is the limit")
     return b"".join(chunks)
+
+
+def _only_member(data: bytes, origin: str) -> bytes:
+    """Any other zip file is left to the readers of workbooks."""
+    import zipfile
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except (zipfile.BadZipFile, ValueError, NotImplementedError):
+        return data
+    members = [each for each in archive.infolist() if not each.filename.startswith("__MACOSX/") and each.file_size]
+    if len(members) != 1 or not members[0].filename.lower().endswith((".csv", ".tsv", ".txt", ".xml", ".json")):
+        return data
+    if members[0].file_size > MAX_BYTES:
+        raise InputError(f"{origin} unpacks to more than {MAX_BYTES:,} bytes, which is the limit")
+    try:
+        return archive.read(members[0])
+    except (zipfile.BadZipFile, OSError, EOFError, RuntimeError, ValueError, zlib.error) as error:
+        raise InputError(f"{origin} is a damaged or locked zip file: {error}") from None
 
 
 def _columnar_grid(data: bytes, origin: str) -> Grid:

@@ -26,3 +26,12 @@ def test_a_stored_run_opens_and_carries_on(name):
 def test_a_stored_run_of_a_scheme_gives_its_set_offs():
     islands.load_result(FIXTURES / "existing").write_set_offs("rows.csv")
     assert Path("rows.csv").read_text() == (FIXTURES / "existing.csv").read_text()
+
+
+def test_a_stored_run_with_terms_gives_its_plan_statements_and_bank_files():
+    result = islands.load_result(FIXTURES / "terms")
+    assert result.to_json().items() >= json.loads((FIXTURES / "terms.json").read_text()).items()
+    result.write_sepa("bank")
+    result.write_statements("pages")
+    assert "<MsgId>ISL-6F13A950B977429678A5-" in Path("bank/lyon.xml").read_text()
+    assert all(text in Path("pages/berlin.html").read_text("utf-8") for text in ("IC-1006", "1.173020528", "Hamburg"))

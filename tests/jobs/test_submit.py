@@ -85,7 +85,7 @@ def test_only_the_input_and_the_code_are_sent(server):
 def test_a_scheme_travels_with_its_invoices(server):
     islands.submit([("A", "B", 5), ("B", "A", 3)], scheme="set-off", address=server.url, run_dir="/runs/a")
     task, _ = received(server)
-    assert (task.scheme, task.invoices[0].debts.amounts.tolist()) == ("set-off", [5, 3])
+    assert (task.scheme, task.netting.invoices[0].debts.amounts.tolist()) == ("set-off", [5, 3])
 
 
 def test_a_sibling_problem_is_submitted_with_its_own_flags(server):

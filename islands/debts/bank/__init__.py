@@ -1,0 +1,1 @@
+"""A plan as SEPA credit transfers."""

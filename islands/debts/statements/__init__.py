@@ -1,0 +1,1 @@
+"""A page for each party, which says why it pays or is paid what it does."""

@@ -1,0 +1,84 @@
+"""Write the statements. A page needs no other file, and links to none."""
+
+import logging
+import os
+import time
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from functools import partial
+from urllib.parse import quote
+
+import jinja2
+
+from islands.debts.bank.orders import legal_name, orders_of
+from islands.debts.settled import Settled
+from islands.debts.statements.accounts import Accounts, total
+from islands.debts.statements.qr import payment_code
+from islands.netting.rates import shown
+from islands.netting.reading import Netting
+from islands.tables.folders import file_stems, write_folder
+from islands.tables.terminal import printable
+
+log = logging.getLogger("islands")
+
+MARK = b'<meta name="generator" content="Islands statement">'
+PROGRESS_SECONDS = 2.0
+
+
+def is_ours(name: str, head: bytes) -> bool:
+    return name.endswith(".html") and MARK in head
+
+
+def write_statements(
+    folder: str | os.PathLike[str], settled: Sequence[Settled], netting: Netting, summary: Sequence[str]
+) -> None:
+    plan_id, orders = orders_of(settled, netting)
+    accounts, terms = Accounts(settled, netting, orders).by_party, netting.terms
+    names = sorted(accounts)
+    templates = _templates()
+    templates.globals.update(terms=terms, pay_on=netting.pay_on, plan_id=plan_id, total=total)
+    templates.globals.update(
+        legal_name=partial(legal_name, terms=terms), payment_code=partial(payment_code, terms=terms)
+    )
+
+    def pages() -> Iterator[tuple[str, bytes]]:
+        statement, said, parties = templates.get_template("statement.html"), time.monotonic(), []
+        for count, (name, stem) in enumerate(zip(names, file_stems(names), strict=True), 1):
+            own = [account for _, account in sorted(accounts[name].items())]
+            yield f"{stem}.html", statement.render(name=name, accounts=own).encode()
+            parties.append((name, f"{quote(stem)}.html", own))
+            if time.monotonic() - said > PROGRESS_SECONDS:
+                said = time.monotonic()
+                log.info("Statements: %s of %s", f"{count:,}", f"{len(names):,}")
+        yield "index.html", templates.get_template("index.html").render(parties=parties, summary=summary).encode()
+
+    write_folder(folder, pages(), is_ours)
+    log.info("Wrote %s, with %s statement%s and index.html.", folder, f"{len(names):,}", "s" * (len(names) != 1))
+
+
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("islands.debts.statements"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        auto_reload=False,
+    )
+    templates.filters.update(
+        text=printable, units=_units, money=_money, rate=lambda rate: f"{shown(rate):f}", spaced=_spaced
+    )
+    return templates
+
+
+def _units(units: int, decimals: int) -> str:
+    whole, part = divmod(abs(units), 10**decimals)
+    return f"{'−' * (units < 0)}{whole:,}" + (f".{part:0{decimals}}" if decimals else "")
+
+
+def _money(amount: Decimal) -> str:
+    return f"{amount:,f}".replace("-", "−")
+
+
+def _spaced(iban: str) -> str:
+    return " ".join(iban[at : at + 4] for at in range(0, len(iban), 4))

@@ -1,0 +1,1 @@
+"""The terms of a netting run: rates, a centre, and who settles for whom."""

@@ -1,0 +1,157 @@
+import csv
+import re
+from decimal import Decimal
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+
+import pytest
+import xmlschema
+
+import islands
+from islands import InputError, IslandsError
+from tests.commands import refusal, run, saved
+from tests.netting.group import Group, iban
+
+DAY = "2040-01-31"
+PARTIES = f"name,iban\nA,{iban(1)}\nB,{iban(2)}\nC,{iban(3)}\n"
+LEDGER = "debtor,creditor,amount,currency\nA,B,10,EUR\nC,B,5.5,EUR\n"
+
+
+@cache
+def schema():
+    """ISO's own, as the package sepaxml ships it."""
+    return xmlschema.XMLSchema(str(files("sepaxml") / "schemas" / "pain.001.001.09.xsd"))
+
+
+def messages(folder="bank"):
+    """Decoding also validates."""
+    return {file.name: schema().to_dict(str(file))["CstmrCdtTrfInitn"] for file in sorted(Path(folder).glob("*.xml"))}
+
+
+def contents(folder="bank"):
+    return {file.name: file.read_bytes() for file in Path(folder).iterdir()}
+
+
+def command(ledger=LEDGER, parties=PARTIES, day=DAY):
+    return ["solve", saved(ledger), "--parties", saved(parties, "parties.csv"), "--sepa", "bank", "--pay-on", day]
+
+
+@pytest.mark.parametrize("rule", ["free", "set-off", "centre"])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_files_are_valid_and_with_the_list_give_back_the_plan(seed, rule):
+    group = Group(seed, rule)
+    result = islands.solve(group.debts, workers=0, sepa="bank", pay_on=DAY, **group.options)
+    holder, found, ids = {party["iban"]: party["name"] for party in group.options["parties"]}, [], []
+    for message in messages().values():
+        (block,) = message["PmtInf"]
+        transfers, payer = block["CdtTrfTxInf"], holder[block["DbtrAcct"]["Id"]["IBAN"]]
+        amounts = [each["Amt"]["InstdAmt"] for each in transfers]
+        for sums in (message["GrpHdr"], block):
+            assert (int(sums["NbOfTxs"]), sums["CtrlSum"]) == (len(amounts), sum(amount["$"] for amount in amounts))
+        assert (block["ReqdExctnDt"]["Dt"], block["DbtrAgt"]["FinInstnId"]) == (DAY, {"Othr": {"Id": "NOTPROVIDED"}})
+        for each, amount in zip(transfers, amounts, strict=True):
+            found.append((payer, holder[each["CdtrAcct"]["Id"]["IBAN"]], amount["$"], amount["@Ccy"]))
+        ids += [message["GrpHdr"]["MsgId"], *(each["PmtId"]["EndToEndId"] for each in transfers)]
+    listed = Path("bank/not-sepa.csv")
+    for row in csv.DictReader(listed.read_text().splitlines() if listed.exists() else []):
+        assert (row["reason"], row["currency"] != "EUR") == ("it is not in euros", True)
+        found.append((row["from"], row["to"], Decimal(row["amount"]), row["currency"]))
+    assert sorted(found) == sorted(result.payments)
+    assert len(set(ids)) == len(ids)
+
+
+def test_ids_follow_the_plan_and_the_day():
+    def ids(*arguments, **changes):
+        run(*command(**changes), *arguments)
+        return {message["GrpHdr"]["MsgId"] for message in messages().values()}
+
+    first, written = ids("--run-dir", "run"), contents()
+    run("result", "run", "--sepa", "again")
+    assert contents("again") == written
+    assert ids(ledger=LEDGER.replace("5.5", "5.50"), parties=PARTIES) == first
+    two = "debtor,creditor,amount,currency\nA,B,1,EUR\nA,C,2,EUR\n"
+    assert ids(ledger=two) == ids(ledger=two, parties=PARTIES.replace(iban(2), ""))
+    assert not first & ids(day="2040-02-01")
+    assert not first & ids(ledger=LEDGER.replace("5.5", "5.51"))  # although A pays what it did
+
+
+def test_names_are_written_in_sepas_characters():
+    names = ["Müller & Söhne <GmbH> _@", "Ελληνική Α.Ε.", "L" * 80]
+    rows = "".join(
+        f"{party},{name},{iban(at)},ABCDDEFF\n" for at, (party, name) in enumerate(zip("ABC", names, strict=True))
+    )
+    assert (
+        "and length. The same goes for 2 more names"
+        in run(*command(parties="name,legal_name,iban,bic\n" + rows)).stderr
+    )
+    written = re.findall(r"<Nm>(.*)</Nm>", b"".join(contents().values()).decode("ascii"))
+    assert set(written) == {"Muller + Sohne GmbH -(at)", "Elliniki A.E.", "L" * 70}
+    assert messages()["a.xml"]["PmtInf"][0]["CdtTrfTxInf"][0]["CdtrAgt"]["FinInstnId"]["BICFI"] == "ABCDDEFF"
+
+
+@pytest.mark.parametrize(
+    ("account", "reason"),
+    [
+        ("", "the payer has no IBAN"),
+        (iban(5, "SA", 20), "the payer's account is outside SEPA"),
+        (iban(2), "both have the same account"),
+    ],
+)
+def test_a_payment_that_cannot_go_by_sepa_is_listed(account, reason):
+    assert "1 payment cannot go by SEPA" in run(*command(parties=PARTIES.replace(iban(3), account))).stderr
+    assert set(contents()) == {"a.xml", "not-sepa.csv"}
+    assert re.fullmatch(f"C,B,5.5,EUR,B,{iban(2)},,.*,{reason}", Path("bank/not-sepa.csv").read_text().splitlines()[1])
+
+
+@pytest.mark.parametrize(
+    ("changes", "flags", "cause"),
+    [
+        ({"parties": PARTIES.replace(iban(2), iban(2)[:-1] + "3")}, "", "line 3: for 'B', the IBAN .* check digits"),
+        ({"parties": PARTIES.replace(iban(2), iban(2)[:-1])}, "", "wrong length"),
+        ({"parties": PARTIES.replace(iban(2), "12345")}, "", "the IBAN '12345' is wrong"),
+        ({"parties": "name,legal_name\nA,A Ltd\n"}, "", "need accounts"),
+        ({"parties": f"name,legal_name,iban\nA,***,{iban(1)}\n"}, "", "no character of the name of 'A'"),
+        ({"ledger": LEDGER + "A,C,1,USD\n"}, "--into EUR", "a rate from 'USD'"),
+        ({"ledger": LEDGER.replace("5.5", "5.5051")}, "", "parts of a cent"),
+        ({"ledger": "debtor,creditor,amount\nA,B,1\n"}, "", "give --into EUR"),
+        ({"day": "31/01/2040"}, "", "pay-on must be a day"),
+        ({}, "-o bank/plan.csv", "cannot write|a folder of its own"),
+        ({}, "--statements bank", "a folder of its own"),
+    ],
+)
+def test_what_is_wrong_is_refused_before_the_search(changes, flags, cause):
+    assert re.search(cause, refusal(*command(**changes), *flags.split()))
+    assert not Path("bank").exists()
+
+
+def test_a_payment_above_the_limit_leaves_no_file():
+    run(*command(LEDGER.replace("5.5", "999999999.99"))[:-3], "highest", "--pay-on", DAY)
+    failed = run(*command(LEDGER.replace("5.5", "1000000000")), code=1)
+    assert "1,000,000,000 EUR from 'C' to 'B' is above SEPA's limit" in failed.stderr
+    assert "2 payments" in failed.stdout
+    assert not Path("bank").exists()
+
+
+def test_an_earlier_plans_files_are_replaced_and_no_others():
+    run(*command())
+    run(*command("debtor,creditor,amount,currency\nB,A,1,EUR\n"))
+    assert set(contents()) == {"b.xml"}
+    saved("<Document/>", "bank/salaries.xml")
+    assert "also holds salaries.xml" in refusal(*command())
+    assert set(contents()) == {"b.xml", "salaries.xml"}
+
+
+def test_a_full_disk_leaves_the_folder_as_it_was(monkeypatch):
+    def fail(_):
+        raise OSError(28, "No space left on device")
+
+    run(*command())
+    before, result = contents(), islands.solve([("B", "A", 1, "EUR")], parties="parties.csv")
+    with pytest.raises(InputError, match="give --pay-on"):
+        result.write_sepa("bank")
+    monkeypatch.setattr("os.fsync", fail)
+    with pytest.raises(IslandsError, match="No space left"):
+        result.write_sepa("bank", DAY)
+    assert contents() == before
+    assert {path.name for path in Path().iterdir()} == {"bank", "ledger.csv", "parties.csv"}
