@@ -43,7 +43,7 @@ def solve(ledger: str, previous: str | None, **flags: Any) -> None:
         listed = flags["statements"] is not None
         task = build_task(ledger, previous, listed, **terms_from(flags), **reading_from(flags))
         if flags["explain"] is not None:  # a misspelt name is refused before the search
-            locate(task.books, task.netting.terms.settler(clean(flags["explain"])))
+            locate(task.books, task.netting.terms.accountable(clean(flags["explain"])))
         return with_outputs(task, flags, [ledger, previous])
 
     execute(make_task, flags, [ledger, previous, flags["rates"], flags["parties"]])

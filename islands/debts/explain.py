@@ -10,7 +10,7 @@ from islands.debts.settled import Settled
 from islands.errors import InputError
 from islands.ledger.book import Book
 from islands.ledger.entries import NOBODY
-from islands.tables.names import clean, nearest_name
+from islands.tables.names import nearest_name
 from islands.tables.numbers import as_text
 from islands.tables.table import quoted
 from islands.tables.terminal import printable
@@ -20,20 +20,19 @@ from islands_core.debts.transfers import Transfers
 MOST_SHOWN = 20  # parties or members in one list for people
 
 
-def locate(books: Sequence[Book], name: str) -> list[int]:
-    """The entity with this name in each book, or NOBODY. It must be in one."""
-    entities = [int(book.find(pa.array([clean(name)]))[0]) for book in books]
-    if all(entity == NOBODY for entity in entities):
-        close = next(filter(None, (nearest_name(name, book.names) for book in books)), None)
+def locate(books: Sequence[Book], names: Sequence[str]) -> list[tuple[int, int]]:
+    """The book and the entity, wherever one of these names is. One must be somewhere."""
+    places = [(at, int(book.find(pa.array([name]))[0])) for name in names for at, book in enumerate(books)]
+    if not (places := [place for place in places if place[1] != NOBODY]):
+        close = next(filter(None, (nearest_name(names[0], book.names) for book in books)), None)
         advice = f": did you mean {quoted(close)}?" if close else ""
-        raise InputError(f"the ledger has no entity {quoted(name)}{advice}")
-    return entities
+        raise InputError(f"the ledger has no entity {quoted(names[0])}{advice}")
+    return places
 
 
-def explain(settled: Sequence[Settled], name: str) -> list[dict[str, Any]]:
-    """One account for each currency that the entity deals in."""
-    entities = locate([part.book for part in settled], str(name))
-    return [_account(part, entity) for part, entity in zip(settled, entities, strict=True) if entity != NOBODY]
+def explain(settled: Sequence[Settled], names: Sequence[str]) -> list[dict[str, Any]]:
+    """One account for each currency that each of them deals in."""
+    return [_account(settled[at], entity) for at, entity in locate([part.book for part in settled], names)]
 
 
 def _account(settled: Settled, entity: int) -> dict[str, Any]:

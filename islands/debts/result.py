@@ -1,5 +1,6 @@
 """The plan that settles a ledger."""
 
+import logging
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -24,6 +25,8 @@ from islands.tables.numbers import as_decimal
 from islands.tables.output import write_table
 from islands.tables.terminal import show_table
 from islands.tables.writers import is_number
+
+log = logging.getLogger("islands")
 
 KEYS = (
     *("payment_count", "lower_bound", "optimal", "greedy_count", "familiar_count", "kept_count", "debt_count"),
@@ -98,8 +101,11 @@ class Result:
         return summarise(self)
 
     def explain(self, name: str) -> list[dict[str, Any]]:
-        """What an entity owes and is owed, its net, its group and its payments, for each of its currencies."""
-        return explain.explain(self._settled, self._netting.terms.settler(clean(str(name))))
+        """What an entity owes and is owed, its net, its group and its payments, for each of its currencies.
+
+        For one that settles as another, that one's accounts follow its own, which hold only what is paid gross.
+        """
+        return explain.explain(self._settled, self._netting.terms.accountable(clean(str(name))))
 
     def to_json(self) -> dict[str, Any]:
         payments = [{"from": a, "to": b, "amount": amount, "currency": code} for a, b, amount, code in self._listed()]
@@ -144,7 +150,12 @@ class Result:
         write_bank_files(folder, self._settled, self._dated(pay_on))
 
     def _dated(self, pay_on: str | Day | None) -> Netting:
-        return replace(self._netting, pay_on=day_of(pay_on, "pay-on") or self._netting.pay_on)
+        day, own = day_of(pay_on, "pay-on"), self._netting.pay_on
+        if day and own and day != own:
+            log.warning(
+                "The run's day of payment is %s. Bank files for %s have other ids: upload only one set.", own, day
+            )
+        return replace(self._netting, pay_on=day or own)
 
     def _write(self, rows: pa.Table, path: str | os.PathLike[str], document: Any = None) -> None:
         write_table(rows if _ending(path) in ("csv", "tsv", "json") else self._with_decimals(rows), path, document)

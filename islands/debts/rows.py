@@ -54,5 +54,8 @@ def _currency(book: Book, transfers: Transfers) -> pa.Array:
 
 def _stacked(names: Sequence[str], pieces: Sequence[Sequence[pa.Array]]) -> pa.Table:
     return pa.table(
-        {name: pa.chunked_array([piece[at] for piece in pieces], pa.string()) for at, name in enumerate(names)}
+        {
+            name: pa.chunked_array([piece[at] for piece in pieces if len(piece[at])], pa.string())
+            for at, name in enumerate(names)
+        }
     )

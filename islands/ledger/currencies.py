@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from islands.errors import InputError
 from islands.ledger.columns import unit_of
-from islands.ledger.entries import Currencies
+from islands.ledger.entries import Currencies, Entries
 from islands.tables.iso4217 import MINOR_DIGITS
 from islands.tables.numbers import DECLARED, Numbers, try_numbers
 from islands.tables.table import Table, quoted
@@ -61,16 +61,17 @@ def read_currencies(table: Table, column: int | None, amounts: Numbers) -> Curre
     return Currencies(names, place[pairs])
 
 
-def written_currency(table: Table | None) -> str:
-    """Of a ledger that names none: the one that the signs or the headers of its numbers show, if any."""
-    if table is None:
+def written_currency(entries: Entries) -> str:
+    """Of a ledger that names none: the one that the signs or headers of its numbers show, or a spare column."""
+    if (table := entries.table) is None:
         return ""
     for column in sorted(table.uses):
         if numbers := try_numbers(table, column, ".") or try_numbers(table, column, ","):
             for mark in (*numbers.marks, unit_of(table.header[column])):
                 if code := currency_code(mark):
                     return code
-    return ""
+    constant = (table.cell(0, column) for column in range(len(table.header)) if len(table.unique(column)) == 1)
+    return next((code for code in constant if code in MINOR_DIGITS and entries.names.index(code).as_py() < 0), "")
 
 
 def unread_currencies(table: Table, taken: Collection[int | None]) -> str | None:

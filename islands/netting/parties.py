@@ -13,6 +13,7 @@ from islands.tables.sources import open_source
 from islands.tables.table import Preview, Table, find_column, quoted
 
 NAME = ("name", "party", "entity", "company")
+HEADERS = {2: ("name", "settles_as")}
 HEADINGS = {
     "settles_as": ("settles as",),
     "netting": ("netting",),
@@ -23,6 +24,8 @@ HEADINGS = {
 }
 NETS = dict.fromkeys(("", "yes", "y", "true", "1", "net", "ja", "oui", "wahr", "vrai"), True)
 NETS |= dict.fromkeys(("no", "n", "false", "0", "gross", "nein", "non", "falsch", "faux"), False)
+NOTHING = re.compile(r"[-–—_./]+|#?n/?a|null|nan", re.IGNORECASE)  # as people fill a blank
+NO_PARENT = ("no", "none", "self", "itself", "0", "false")
 MAX_PARTIES = 1_000_000
 
 
@@ -35,8 +38,8 @@ class Party(NamedTuple):
     bic: str = ""
 
 
-def read_parties(parties: Any) -> tuple[dict[str, Party], str]:
-    """By name. Also returns the file's name."""
+def read_parties(parties: Any, encoding: str | None = None) -> tuple[dict[str, Party], str]:
+    """By name. Also returns the file's name. The ledger's `encoding` serves only in doubt."""
     if (
         isinstance(parties, Mapping)
         and parties
@@ -44,7 +47,10 @@ def read_parties(parties: Any) -> tuple[dict[str, Party], str]:
         and all(isinstance(each, Mapping) for each in parties.values())
     ):
         parties = [{"name": name, **facts} for name, facts in parties.items()]
-    source = open_source(parties, {2: ("name", "settles_as")})
+    try:
+        source = open_source(parties, HEADERS)
+    except InputError:
+        source = open_source(parties, HEADERS, encoding)
     if (found := source.find(_columns)) is None:
         raise InputError(
             f"{source.origin} needs the column name and any of {', '.join(HEADINGS)}, but has {source.first_row()}"
@@ -61,9 +67,13 @@ def read_parties(parties: Any) -> tuple[dict[str, Party], str]:
             )
     check_names(table, columns["name"])
     read: dict[str, Party] = {}
+    listed = set(map(clean, table.texts(columns["name"])))
     for row, cells in enumerate(zip(*map(table.texts, columns.values()), strict=True)):
         facts = dict(zip(columns, map(clean, cells), strict=True))
         name = facts.pop("name")
+        facts = {key: text for key, text in facts.items() if not NOTHING.fullmatch(text) or text in listed}
+        if (parent := facts.get("settles_as", "")).casefold() in NO_PARENT and parent not in listed:
+            del facts["settles_as"]
         if read.setdefault(name, party := _party(table, row, name, facts)) != party:
             raise table.refusal(row, f"{quoted(name)} is listed again, with other facts: keep one row")
     return _with_chains_followed(read, table.origin), table.origin

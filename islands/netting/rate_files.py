@@ -3,7 +3,6 @@
 import os
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 from xml.etree import ElementTree
@@ -14,6 +13,7 @@ from islands.errors import InputError
 from islands.ledger.currencies import MAX_CURRENCIES, currency_code
 from islands.netting.days import Day, read_days
 from islands.netting.rates import Quote, Rates
+from islands.tables.cells import all_digits
 from islands.tables.doubts import warn
 from islands.tables.encoding import to_utf8
 from islands.tables.numbers import read_numbers, try_numbers
@@ -24,13 +24,14 @@ EURO = "EUR"
 HEADERS = {3: ("from", "to", "rate")}
 COLUMNS = (("from", "from currency", "base"), ("to", "to currency", "quote"), ("rate", "exchange rate", "fx rate"))
 DATE = ("date", "day", "valid from")
-SCALE = re.compile(r"units?|per|factor|multiplier|ratio|amount|quantity")  # as in a rate for 100 yen
+BASE = ("base", "base currency")
+MARKS = {",": ".", ";": ","}  # the decimal mark that goes with a delimiter, where a number leaves it open
 NO_RATE = ("", "N/A", "n/a", "#N/A", "-")
 MAX_QUOTES = 4 * MAX_CURRENCIES
 
 
-def read_rates(rates: Any, wanted: Day | None, decimal_mark: str | None = None) -> Rates:
-    """The ledger's `decimal_mark` serves only in doubt."""
+@all_digits()
+def read_rates(rates: Any, wanted: Day | None) -> Rates:
     if isinstance(rates, str | os.PathLike):
         data, origin = read_file(rates)
         if data[:40].translate(None, b"\0\xef\xbb\xbf\xfe\xff").lstrip().startswith(b"<"):
@@ -46,8 +47,8 @@ def read_rates(rates: Any, wanted: Day | None, decimal_mark: str | None = None) 
     kind, table = found
     if not len(table):
         raise InputError(f"{table.origin} has no rates")
-    # Where commas part the cells, 1.085 is no number of thousands.
-    table = replace(table, by_program=table.by_program or getattr(source.grids[0], "delimiter", "") == ",")
+    fitting = (grid for grid in source.grids if any(map(_kind, grid.previews())))
+    mark = MARKS.get(getattr(next(fitting, None), "delimiter", ""))
     day = None
     if (column := find_column(table.header, DATE)) is not None:
         days = read_days(table.texts(column), table.refusal)
@@ -55,7 +56,7 @@ def read_rates(rates: Any, wanted: Day | None, decimal_mark: str | None = None) 
         table = table.keep(np.array([each == day for each in days]))
     elif wanted:
         raise InputError(f"{table.origin} has no dates, so --rates-date cannot choose among its rates: leave it out")
-    quotes = _by_columns(table, decimal_mark) if kind == "ecb" else _by_rows(table, decimal_mark)
+    quotes = _by_columns(table, mark) if kind == "ecb" else _by_rows(table, mark)
     return Rates.of(quotes, day, table.origin)
 
 
@@ -80,30 +81,46 @@ def _chosen(days: Sequence[Day], wanted: Day | None, origin: str) -> Day:
     return day
 
 
-def _by_columns(table: Table, decimal_mark: str | None) -> list[Quote]:
-    """Units of each column's currency for one euro."""
+def _by_columns(table: Table, mark: str | None) -> list[Quote]:
+    """Units of each column's currency for one euro, or for one of the currency in a column `base`."""
+    base = find_column(table.header, BASE)
     columns = [
         at for at, title in enumerate(table.header) if re.fullmatch("[A-Za-z]{3}", title) and heading(title) not in DATE
     ]
+    _check_others(table, [base, *columns])
     columns = [at for at in columns if not table.has(at, NO_RATE).all()]
-    rates = iter(_numbers(table, columns, decimal_mark) if columns else ())
+    rates = iter(_numbers(table, columns, mark) if columns else ())
+    sources = [EURO] * len(table) if base is None else list(map(currency_code, table.texts(base)))
     return [
-        Quote(EURO, table.header[at].upper(), next(rates), table.where(row))
+        Quote(source, table.header[at].upper(), next(rates), table.where(row))
         for at in columns
-        for row in range(len(table))
+        for row, source in enumerate(sources)
     ]
 
 
-def _by_rows(table: Table, decimal_mark: str | None) -> list[Quote]:
+def _check_others(table: Table, read: Sequence[int | None]) -> None:
+    """Any further number may change what a rate means, as in a rate for 100 yen."""
+    for at, title in enumerate(table.header):
+        if at in read or heading(title) in DATE or table.blank(at).all():
+            continue
+        if (numbers := try_numbers(table, at)) is None:
+            warn(f"{table.origin}: the column {table.title(at)} was not read.")
+        elif not np.isin(numbers.units, (0, 10**numbers.decimals)).all():
+            raise InputError(
+                f"{table.origin}: the column {table.title(at)} may scale the rates, or be other rates. Remove it, and "
+                "give each rate for one unit"
+            )
+
+
+def _by_rows(table: Table, mark: str | None) -> list[Quote]:
     source, target, rate = (find_column(table.header, names) or 0 for names in COLUMNS)
     if len(table) > MAX_QUOTES:
         raise InputError(f"{table.origin} has {len(table):,} rates for one day, and the limit is {MAX_QUOTES:,}")
-    for at, title in enumerate(table.header):
-        scales = try_numbers(table, at) if SCALE.fullmatch(heading(title)) else None
-        if scales and not np.isin(scales.units, (0, 10**scales.decimals)).all():
-            raise InputError(f"{table.origin}: the column {quoted(title)} may scale the rates: give each for one unit")
+    if re.search("00|%", table.header[rate]):
+        raise InputError(f"{table.origin}: the header {table.title(rate)} may scale the rates: give each for one unit")
+    _check_others(table, (source, target, rate))
     quotes = []
-    for row, value in enumerate(_numbers(table, [rate], decimal_mark)):
+    for row, value in enumerate(_numbers(table, [rate], mark)):
         codes = [currency_code(table.cell(row, side)) for side in (source, target)]
         if not all(codes):
             raise table.refusal(row, "a currency is missing: fill it in, or remove the row")
@@ -111,11 +128,14 @@ def _by_rows(table: Table, decimal_mark: str | None) -> list[Quote]:
     return quotes
 
 
-def _numbers(table: Table, columns: Sequence[int], decimal_mark: str | None) -> list[Fraction]:
+def _numbers(table: Table, columns: Sequence[int], mark: str | None) -> list[Fraction]:
+    """A rate is never taken to have thousands where it may have decimals."""
+    cells = [text for column in columns for text in table.texts(column)]
+    by_mark = mark and all(re.fullmatch(rf"\d+({re.escape(mark)}\d+)?", text) for text in cells)
     try:
-        numbers = read_numbers(table, columns)
-    except InputError:
-        numbers = read_numbers(table, columns, decimal_mark)
+        numbers = read_numbers(table, columns, mark if by_mark else None)
+    except InputError as error:
+        raise InputError(re.sub("say which with --decimal-mark.*", "write it with four decimals", str(error))) from None
     if (wrong := numbers.units <= 0).any():
         column, row = divmod(int(wrong.argmax()), len(table))
         raise table.refusal(row, f"the rate {quoted(table.cell(row, columns[column]))} is not above zero")

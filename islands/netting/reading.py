@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from islands.errors import InputError
 from islands.ledger.book import Book, entries_of, make_books
-from islands.ledger.currencies import written_currency
+from islands.ledger.currencies import DOLLARS, written_currency
 from islands.ledger.entries import Entries
 from islands.ledger.invoices import Invoices, invoices_of, says_who_owes_whom, with_whole_debts, without_empty_debts
 from islands.ledger.read import read_ledger
@@ -47,7 +47,7 @@ def read_with_terms(
 
     def adjust(entries: Entries, origin: str) -> Entries:
         nonlocal netting
-        terms = Terms.read(settings.decimal_mark, **options)
+        terms = Terms.read(settings.encoding, **options)
         entries = _checked(entries, terms, settings, origin)
         keep = listed or terms.change_debts or len(entries.units) <= MOST_KEPT
         netting = Netting(terms, [], listing_of(without_empty_debts(entries)) if keep else None)
@@ -81,15 +81,20 @@ def _checked(entries: Entries, terms: Terms, settings: ReadSettings, origin: str
             need = "A party that stays out of the netting pays each debt as it stands" if terms.scheme == FREE else need
             raise InputError(f"{origin} gives balances, and not who owes whom. {need}: give the debts themselves")
         if terms.change_debts:
-            books = make_books(entries, settings, origin)
+            try:  # they are rounded once, after any conversion
+                books = make_books(entries, replace(settings, decimals=None), origin)
+            except InputError:
+                books = make_books(entries, settings, origin)
             entries = entries_of(books)._replace(table=entries.table) if books else entries
     converts = terms.into or (terms.centre and any(party.currency for party in terms.parties.values()))
     if converts and list(entries.currencies.names) == [""]:
-        code = written_currency(entries.table)
+        code = written_currency(entries)
         if not code and (terms.rates.origin or not terms.into):
             raise InputError(f"{origin} does not say which currency its amounts are in: add a column `currency`")
         if not code:
-            log.info("%s names no currency, so its amounts are taken to be %s.", origin, terms.into)
+            warn(f"{origin} has no column of currencies, so its amounts are taken to be {terms.into} as they stand.")
+        if code == "$" and DOLLARS.fullmatch(terms.into) and not terms.rates.origin:
+            code = terms.into
         entries = entries._replace(currencies=entries.currencies._replace(names=[code or terms.into]))
     return entries
 

@@ -40,7 +40,7 @@ class Terms:
     parties_origin: str = ""
 
     @classmethod
-    def read(cls, decimal_mark: str | None = None, **options: Unpack[TermsOptions]) -> Self:
+    def read(cls, encoding: str | None = None, **options: Unpack[TermsOptions]) -> Self:
         scheme, centre, into = (_text(name, options.get(name)) for name in ("scheme", "centre", "into"))
         day, rates = day_of(options.get("rates_date"), "rates-date"), Rates()
         if (scheme := scheme or FREE) not in SCHEMES:
@@ -54,10 +54,10 @@ class Terms:
         if options.get("rates") is not None:
             from islands.netting.rate_files import read_rates
 
-            rates = read_rates(options["rates"], day, decimal_mark)
+            rates = read_rates(options["rates"], day)
         elif day:
             raise InputError("--rates-date chooses a day of --rates, which is missing")
-        parties, origin = ({}, "") if options.get("parties") is None else read_parties(options["parties"])
+        parties, origin = ({}, "") if options.get("parties") is None else read_parties(options["parties"], encoding)
         terms = cls(scheme, centre, currency_code(into), rates, parties, origin)
         terms._check()
         return terms
@@ -87,6 +87,10 @@ class Terms:
     def settler(self, name: str) -> str:
         """Who pays and is paid for this party."""
         return self.party(name).settles_as or name
+
+    def accountable(self, name: str) -> list[str]:
+        """In whose names a party's debts may be paid."""
+        return list(dict.fromkeys([name, self.settler(name)]))
 
     def currency_of(self, name: str, currency: str) -> str:
         """In which a party settles a debt in this currency, unless that is paid gross."""

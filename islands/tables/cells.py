@@ -1,7 +1,9 @@
 """Cells that come with a type, from Python, JSON, a workbook or an Arrow table, as text."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from decimal import ROUND_HALF_UP, Context, Decimal, Inexact
 from fractions import Fraction
 from itertools import islice, pairwise, zip_longest
@@ -23,6 +25,18 @@ CLEAN_DIGITS = 12  # a float with more than these, and more than MOST_DECIMALS, 
 MOST_DECIMALS = 9
 WIDE = Context(prec=400, rounding=ROUND_HALF_UP)
 
+_unrounded = ContextVar("unrounded", default=False)
+
+
+@contextmanager
+def all_digits() -> Iterator[None]:
+    """For numbers that are not money: neither a cell's format nor its length rounds them."""
+    token = _unrounded.set(True)
+    try:
+        yield
+    finally:
+        _unrounded.reset(token)
+
 
 class Number(str):
     """The text of a cell that was a number."""
@@ -40,6 +54,8 @@ def displayed(text: str, decimals: int | None = None) -> Number:
     if len(number.as_tuple().digits) > SHOWN_DIGITS and -int(number.as_tuple().exponent) > 2:
         number = Context(prec=SHOWN_DIGITS).create_decimal(number).normalize(WIDE)
     _, digits, exponent = number.as_tuple()
+    if _unrounded.get():
+        return Number(f"{number:f}")
     if decimals is not None:
         number = number.quantize(Decimal(1).scaleb(-decimals), context=WIDE)
     elif len(digits) > CLEAN_DIGITS and -int(exponent) > MOST_DECIMALS:

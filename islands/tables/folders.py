@@ -23,7 +23,7 @@ RESERVED = re.compile(r"index|not-sepa|con|prn|aux|nul|(com|lpt)\d|")  # by us o
 
 def file_stems(names: Sequence[str]) -> list[str]:
     """Only letters, digits and hyphens. Names that come out alike each get a hash of their own."""
-    plain = (unicodedata.normalize("NFKC", name).casefold() for name in names)
+    plain = (unicodedata.normalize("NFKC", unicodedata.normalize("NFKC", name).casefold()) for name in names)
     stems = ["-".join(re.findall(r"[^\W_]+", name))[:LONGEST_STEM].rstrip("-") for name in plain]
     uses = Counter(stems)
     return [
@@ -44,8 +44,9 @@ def check_folder(folder: str | os.PathLike[str], is_ours: IsOurs) -> None:
         for file in path.iterdir() if path.exists() else ():
             if file.name not in LITTER and not (file.is_file() and is_ours(file.name, _head(file))):
                 raise InputError(
-                    f"cannot write to {folder}: it would be replaced whole, but also holds {file.name}. Name a folder "
-                    "of its own"
+                    f"cannot write to {folder}: it would be replaced whole, but also holds {file.name}, which is not "
+                    "as it "
+                    "was written. Move that away, or name a folder of its own"
                 )
         tempfile.TemporaryFile(dir=next(parent for parent in path.parents if parent.exists())).close()
     except OSError as error:

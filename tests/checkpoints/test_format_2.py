@@ -33,5 +33,5 @@ def test_a_stored_run_with_terms_gives_its_plan_statements_and_bank_files():
     assert result.to_json().items() >= json.loads((FIXTURES / "terms.json").read_text()).items()
     result.write_sepa("bank")
     result.write_statements("pages")
-    assert "<MsgId>ISL-6F13A950B977429678A5-" in Path("bank/lyon.xml").read_text()
+    assert "<MsgId>ISL-84B0DA3910115256E44D2A86<" in Path("bank/lyon.xml").read_text()
     assert all(text in Path("pages/berlin.html").read_text("utf-8") for text in ("IC-1006", "1.173020528", "Hamburg"))

@@ -137,9 +137,21 @@ def test_an_earlier_plans_files_are_replaced_and_no_others():
     run(*command())
     run(*command("debtor,creditor,amount,currency\nB,A,1,EUR\n"))
     assert set(contents()) == {"b.xml"}
-    saved("<Document/>", "bank/salaries.xml")
-    assert "also holds salaries.xml" in refusal(*command())
-    assert set(contents()) == {"b.xml", "salaries.xml"}
+    noted = b"from,to,amount,currency,legal_name,iban,bic,reference,reason,paid\n"
+    for name, content in {
+        "salaries.xml": b"<Document/>",
+        "sent.xml": contents()["b.xml"],
+        "not-sepa.csv": noted,
+    }.items():
+        saved(content, f"bank/{name}")
+        assert f"also holds {name}" in refusal(*command())
+        Path("bank", name).unlink()
+
+
+def test_another_day_is_warned_of_and_keeps_the_references():
+    run(*command(), "--run-dir", "run")
+    assert "have other ids" in run("result", "run", "--sepa", "later", "--pay-on", "2040-03-01").stderr
+    assert re.findall(b"<Ustrd>.*", contents()["a.xml"]) == re.findall(b"<Ustrd>.*", contents("later")["a.xml"])
 
 
 def test_a_full_disk_leaves_the_folder_as_it_was(monkeypatch):

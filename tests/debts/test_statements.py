@@ -47,7 +47,8 @@ def check_sums(page):
         assert (net[0], net[1]) == (is_owed[-1][:1], [-owes[-1][0]])
         moves = re.findall(r'class="(pays|receives)">(.*?)<', section)
         assert net[-1] == [sum(number(amount) * (1 if way == "receives" else -1) for way, amount in moves)]
-        assert "absorbed" not in section
+        rounding = re.search(r"<td>Rounding.*?<td>(.*?)<", section)
+        assert not rounding or abs(int(re.sub(r"\D", "", rounding[1]))) <= 25  # of the smallest coin
         nets[re.search(r"<td>Net (\w*)</td>", section)[1] or None] = net[-1][0]
     return {code: net for code, net in nets.items() if net}
 

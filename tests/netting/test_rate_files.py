@@ -4,6 +4,7 @@ from datetime import date
 from fractions import Fraction
 
 import pytest
+import xlsxwriter
 
 from islands import InputError
 from islands.netting.rate_files import read_rates
@@ -70,7 +71,9 @@ def test_a_table_may_say_the_same_in_several_ways():
         ("from,to,rate\nUSD,JPY,0\n", None, "not above zero"),
         ("from,to,rate\nUSD,JPY,2\n", FRIDAY, "has no dates"),
         ("from,to,rate,units\nJPY,USD,0.67,100\n", None, "'units' may scale"),
-        ("from;to;rate\nUSD;JPY;1,085\n", None, "--decimal-mark"),
+        ("from,to,rate,nominal\nJPY,USD,0.67,100\n", None, "'nominal' may scale"),
+        ("from,to,rate (per 100)\nJPY,USD,0.67\n", None, "may scale"),
+        ("from;to;rate\nUSD;JPY;1.085\n", None, "write it with four decimals"),
         ("currency,rate\nUSD,1.1\n", None, "no columns from, to and rate"),
         ("<!DOCTYPE html><html></html>", None, "a web page"),
         (XML[:-20], FRIDAY, "not valid XML"),
@@ -80,3 +83,14 @@ def test_a_table_may_say_the_same_in_several_ways():
 def test_a_rate_that_is_missing_or_in_doubt_is_refused(text, day, cause):
     with pytest.raises(InputError, match=cause):
         read_rates(saved(text), day).between("USD", "JPY")
+
+
+def test_a_rate_keeps_its_digits_and_its_base():
+    with xlsxwriter.Workbook("rates.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["from", "to", "rate"])
+        sheet.write_row(1, 0, ["CHF", "USD", 1.085], book.add_format({"num_format": "0.0"}))
+    texts = {"a.csv": "from;to;rate\nCHF;USD;1,085\n", "b.csv": "date,base,USD\n2026-11-20,CHF,1.085\n"}
+    for name in ("rates.xlsx", *(saved(text, name) for name, text in texts.items())):
+        assert read_rates(name, None).between("CHF", "USD") == Fraction("1.085")
+    assert abs(17000 * read_rates([("IDR", "EUR", 1 / 17000)], None).between("IDR", "EUR") - 1) < 1e-14

@@ -116,6 +116,7 @@ def test_set_offs_keep_the_invoices_own_parties_and_amounts():
         ("10", "amount", "", ("10.00", "EUR")),
         ("USD 10", "amount", "--rates rates.csv", ("8.00", "EUR")),
         ("10", "amount (USD)", "--rates rates.csv", ("8.00", "EUR")),
+        ("10,USD", "amount,inv. curr", "--rates rates.csv", ("8.00", "EUR")),
         ("£10", "amount", "", "a rate from 'GBP' to 'EUR' is needed"),
         ("$10", "amount", "--rates rates.csv", "none for '$'"),
         ("10", "amount", "--rates rates.csv", "which currency"),
@@ -221,3 +222,26 @@ def test_other_rates_are_another_run_but_another_account_is_not():
     assert answer(*command, GROUP / "rates.csv") == first
     assert "differs in its input" in refusal(*command, saved("from,to,rate\nEUR,USD,1.1\nEUR,GBP,0.9\n", "rates.csv"))
     run("report", "run")
+
+
+def test_balances_are_rounded_only_after_their_conversion():
+    balances = [
+        {"name": "A", "balance": "10.49", "currency": "EUR"},
+        {"name": "B", "balance": "-10.49", "currency": "EUR"},
+    ]
+    assert islands.solve(balances, into="JPY", rates=[("EUR", "JPY", 160)], decimals=0).payments[0].amount == 1678
+
+
+@pytest.mark.parametrize("blank", ["-", "n/a", "None"])
+def test_a_filled_blank_is_no_parent(blank):
+    assert islands.solve([("A", "B", 10)], parties=[("A", blank), ("B", blank)], strict=True).payment_count == 1
+
+
+def test_explain_finds_a_party_that_only_pays_gross():
+    result = islands.solve([("D", "E", 1)], parties={"D": {"settles_as": "B"}, "E": {"netting": "no"}})
+    assert result.explain("D")[0]["pays"] == [{"name": "E", "amount": "1"}]
+
+
+def test_a_result_with_an_idle_currency_serves_as_previous():
+    debts = [("A", "B", 1, "EUR"), ("A", "B", 1, "USD"), ("A", "A", 1, "GBP")]
+    assert islands.solve(debts, previous=islands.solve(debts)).kept_count == 2

@@ -1,8 +1,8 @@
 """A folder of bank files. ISO's schema lets through what SEPA forbids, so every account, name and amount is checked."""
 
-import hashlib
 import logging
 import os
+import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -30,8 +30,11 @@ COLUMNS = ("from", "to", "amount", "currency", "legal_name", "iban", "bic", "ref
 
 def is_ours(name: str, head: bytes) -> bool:
     if name == NOT_SEPA:
-        return head.startswith(",".join(COLUMNS).encode())
-    return name.endswith(".xml") and f"<MsgId>{pain.ID_PREFIX}".encode() in head
+        return head.startswith(f"{','.join(COLUMNS)}\n".encode())
+    return all(
+        mark.encode() in head
+        for mark in (f"<MsgId>{pain.ID_PREFIX}", pain.file_mark(unicodedata.normalize("NFC", name)))
+    )
 
 
 def check_bank_files(folder: str | os.PathLike[str], books: Sequence[Book], netting: Netting) -> Day:
@@ -60,7 +63,7 @@ def check_bank_files(folder: str | os.PathLike[str], books: Sequence[Book], nett
 
 def write_bank_files(folder: str | os.PathLike[str], settled: Sequence[Settled], netting: Netting) -> None:
     terms, pay_on = netting.terms, check_bank_files(folder, [part.book for part in settled], netting)
-    plan_id, orders = orders_of(settled, netting)
+    plan_id, orders = orders_of(settled)
     by_payer, others = defaultdict[str, list[Order]](list), []
     for order in orders:
         if reason := obstacle(order, terms, (order.payer, order.receiver)):
@@ -70,7 +73,7 @@ def write_bank_files(folder: str | os.PathLike[str], settled: Sequence[Settled],
             by_payer[order.payer].append(order)
     made_on = min(today := Day.today(), pay_on)  # so that the files of a day that has come never change
     files = [
-        (f"{stem}.xml", pain.document(own, _message_id(plan_id, own[0].payer), terms, pay_on, made_on))
+        (f"{stem}.xml", pain.document(own, plan_id, f"{stem}.xml", terms, pay_on, made_on))
         for stem, own in zip(file_stems(list(by_payer)), by_payer.values(), strict=True)
     ]
     write_folder(folder, files + ([(NOT_SEPA, _listed(others, terms))] if others else []), is_ours, sync=True)
@@ -86,11 +89,6 @@ def write_bank_files(folder: str | os.PathLike[str], settled: Sequence[Settled],
     if pay_on < today:
         log.warning("The day of payment, %s, is past.", pay_on)
     _warn_of_respelling({party for own in by_payer.values() for order in own for party in order[:2]}, terms)
-
-
-def _message_id(plan_id: str, payer: str) -> str:
-    """It stays the same if an account is added or corrected, so that the bank still refuses to pay twice."""
-    return f"{plan_id}-{hashlib.sha256(payer.encode()).hexdigest()[:10].upper()}"
 
 
 def _check_amount(order: Order, folder: str | os.PathLike[str]) -> None:

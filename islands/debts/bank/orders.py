@@ -12,7 +12,6 @@ from anyascii import anyascii
 
 from islands.debts.settled import Settled
 from islands.netting.accounts import in_sepa
-from islands.netting.reading import Netting
 from islands.netting.terms import Terms
 from islands.tables.numbers import EXACT, as_decimal
 
@@ -41,11 +40,15 @@ class Order(NamedTuple):
 
 
 class Orders(NamedTuple):
-    plan_id: str  # the same for the same payments on the same day, and for no others
+    plan_id: str  # the same for the same payments, and for no others
     each: list[Order]
 
 
-def orders_of(settled: Sequence[Settled], netting: Netting) -> Orders:
+def digest(facts: object, length: int) -> str:
+    return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:length].upper()
+
+
+def orders_of(settled: Sequence[Settled]) -> Orders:
     rows = []
     for part in settled:
         book, names = part.book, part.book.names.to_pylist()
@@ -54,7 +57,7 @@ def orders_of(settled: Sequence[Settled], netting: Netting) -> Orders:
             for a, b, units in part.payments.rows()
         ]
     plain = [(a, b, f"{amount.normalize(EXACT):f}", currency) for a, b, amount, currency in rows]
-    plan_id = hashlib.sha256(json.dumps([str(netting.pay_on), plain]).encode()).hexdigest()[:20].upper()
+    plan_id = digest(plain, 20)
     return Orders(plan_id, [Order(*row, f"{plan_id}-{number}") for number, row in enumerate(rows, 1)])
 
 

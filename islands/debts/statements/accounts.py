@@ -52,6 +52,11 @@ class Account:
         return is_owed, owes
 
     @property
+    def is_given(self) -> bool:
+        """Whether it rests on balances, which `--absorb` may have changed, and not on debts."""
+        return all(line.other is None for line in (*self.owes, *self.is_owed)) and not self.members
+
+    @property
     def set_off(self) -> int:
         return max(0, min(self.netted))
 

@@ -3,6 +3,7 @@
 import logging
 import os
 import time
+import unicodedata
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from functools import partial
@@ -21,18 +22,18 @@ from islands.tables.terminal import printable
 
 log = logging.getLogger("islands")
 
-MARK = b'<meta name="generator" content="Islands statement">'
 PROGRESS_SECONDS = 2.0
 
 
 def is_ours(name: str, head: bytes) -> bool:
-    return name.endswith(".html") and MARK in head
+    """A copy that someone keeps under another name is not."""
+    return f'<meta name="generator" content="Islands: {unicodedata.normalize("NFC", name)}">'.encode() in head
 
 
 def write_statements(
     folder: str | os.PathLike[str], settled: Sequence[Settled], netting: Netting, summary: Sequence[str]
 ) -> None:
-    plan_id, orders = orders_of(settled, netting)
+    plan_id, orders = orders_of(settled)
     accounts, terms = Accounts(settled, netting, orders).by_party, netting.terms
     names = sorted(accounts)
     templates = _templates()
@@ -45,12 +46,15 @@ def write_statements(
         statement, said, parties = templates.get_template("statement.html"), time.monotonic(), []
         for count, (name, stem) in enumerate(zip(names, file_stems(names), strict=True), 1):
             own = [account for _, account in sorted(accounts[name].items())]
-            yield f"{stem}.html", statement.render(name=name, accounts=own).encode()
+            yield f"{stem}.html", statement.render(file=f"{stem}.html", name=name, accounts=own).encode()
             parties.append((name, f"{quote(stem)}.html", own))
             if time.monotonic() - said > PROGRESS_SECONDS:
                 said = time.monotonic()
                 log.info("Statements: %s of %s", f"{count:,}", f"{len(names):,}")
-        yield "index.html", templates.get_template("index.html").render(parties=parties, summary=summary).encode()
+        yield (
+            "index.html",
+            templates.get_template("index.html").render(file="index.html", parties=parties, summary=summary).encode(),
+        )
 
     write_folder(folder, pages(), is_ours)
     log.info("Wrote %s, with %s statement%s and index.html.", folder, f"{len(names):,}", "s" * (len(names) != 1))
