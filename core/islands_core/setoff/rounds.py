@@ -20,7 +20,7 @@ from islands_core.setoff.schedule import BROOD, EXACT_WORK, FEWEST_SWEEPS, Posit
 
 OPERATORS = ("anneal", "cross a brood", "cross with the leader", "polish a region", "branch")
 OPERATOR_OF = {Step.DESCEND: 0, Step.ANNEAL: 0, Step.CROSS: 1, Step.MERGE: 2, Step.POLISH: 3}
-REACH = 0.4
+REACH = 0.4  # the penalty up to which a brood's annealing tries an arc
 CROSSING_SWEEPS = 1.5  # against those of the brood
 MATES = 1  # from the brood, for a polish
 UNCROSSED_EVERY = 4  # one polish in so many follows the relaxation alone
@@ -92,55 +92,50 @@ class Round:
 
     def combine(self, results: Sequence[Arrays]) -> Arrays:
         """The arrays that change."""
-        proving = len(self._relaxing) + len(self._branching)
-        relaxed, branched, searched = (
-            results[: len(self._relaxing)],
-            results[len(self._relaxing) : proving],
-            results[proving:],
-        )
-        payments, credit = self._network.payments, self._state["credit"].copy()
-        changes: Arrays = {}
-        position = self._position.after(sum(int(result["work"]) for result in results))
-        brood = np.array(sorted((result["flows"] for result in searched), key=payments))
-        leader = self._network.flows
-        for flows in brood:
-            before = payments(leader)
-            leader = (
-                self._added(leader, flows) if position.step == Step.POLISH else self._whole.better_blocks(leader, flows)
-            )
-            credit[OPERATOR_OF[Step(position.step)]] += payments(leader) < before
-        for result in branched:
-            before, leader = payments(leader), self._whole.better_blocks(leader, result["flows"])
-            credit[-1] += payments(leader) < before
-            work = position.branching_work + int(result["work"])
-            position = position._replace(branching_work=work, attempts=position.attempts + 1)
+        proved, searched = results[: -len(self._search)], results[-len(self._search) :]
+        relaxed, branched = proved[: len(self._relaxing)], proved[len(self._relaxing) :]
+        brood = np.array(sorted((result["flows"] for result in searched), key=self._network.payments))
+        leader, credit = self._new_leader(brood, [result["flows"] for result in branched])
+        gained = self._network.payments(leader) < self._network.payments(self._network.flows)
+        position, brood = self._next(self._counted(relaxed, branched, searched), brood, gained)
+        bounds = np.max([self._state["bounds"], *(result["bounds"] for result in proved)], axis=0)
+        changes = {"leader": leader, "brood": brood, "bounds": bounds, "credit": credit, "position": position.array()}
+        if self._position.step == Step.ANNEAL:
+            changes["elder"] = self._network.flows
         for result in relaxed:
-            changes |= {
-                name: array for name, array in result.items() if name.startswith("lp_") or name in Guide._fields
-            }
-            work = position.relaxation_work + int(result["work"])
-            position = position._replace(passes=int(result["passes"]), relaxation_work=work)
+            changes |= {name: result[name] for name in result if name.startswith("lp_") or name in Guide._fields}
+        return changes
+
+    def _new_leader(self, brood: Array, branched: Sequence[Array]) -> tuple[Array, Array]:
+        """Also returns the operators' credit."""
+        leader, credit, step = self._network.flows, self._state["credit"].copy(), Step(self._position.step)
+        merge = self._added if step == Step.POLISH else self._whole.better_blocks
+        for operator, take, plans in ((OPERATOR_OF[step], merge, brood), (-1, self._whole.better_blocks, branched)):
+            for flows in plans:
+                before, leader = self._network.payments(leader), take(leader, flows)
+                credit[operator] += self._network.payments(leader) < before
+        return leader, credit
+
+    def _counted(self, relaxed: Sequence[Arrays], branched: Sequence[Arrays], searched: Sequence[Arrays]) -> Position:
+        relaxing, branching, searching = (
+            sum(int(each["work"]) for each in kind) for kind in (relaxed, branched, searched)
+        )
+        position = self._position.after(relaxing + branching + searching)
         if position.step == Step.POLISH:
             position = position.with_width_for(np.mean([result["exact_work"] for result in searched]).item())
-        elif position.step == Step.ANNEAL:
-            changes["elder"] = self._network.flows
-        position, brood = self._next(position, brood, payments(leader) < payments(self._network.flows))
-        bounds = np.max([self._state["bounds"], *(result["bounds"] for result in results[:proving])], axis=0)
-        return changes | {
-            "leader": leader,
-            "brood": brood,
-            "bounds": bounds,
-            "credit": credit,
-            "position": position.array(),
-        }
+        return position._replace(
+            passes=int(relaxed[0]["passes"]) if relaxed else position.passes,
+            relaxation_work=position.relaxation_work + relaxing,
+            branching_work=position.branching_work + branching,
+            attempts=position.attempts + len(branched),
+        )
 
     def _added(self, leader: Array, polished: Array) -> Array:
         """Gains in different regions add up. If they clash on an arc, the payments of both are routed anew."""
         network, start = self._network, self._network.flows
         flows = leader + (polished - start)
-        if ((flows < 0) | (flows > network.graph.capacities)).any() or network.payments(flows) > network.payments(
-            leader
-        ):
+        fits = ((flows >= 0) & (flows <= network.graph.capacities)).all()
+        if not fits or network.payments(flows) > network.payments(leader):
             if network.payments(polished) >= network.payments(start):
                 return leader
             used = np.where((polished > 0) == (start > 0), leader > 0, polished > 0)
