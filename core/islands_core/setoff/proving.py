@@ -15,6 +15,7 @@ from islands_core.setoff.schedule import Position, Step
 STEPS = 100  # in a pass
 FIRST_PASSES, MOST_PASSES = 11, 40  # the first come at once, the others as their share of the work allows
 RELAXATION_SHARE, BRANCHING_SHARE = 0.2, 0.1
+LARGE, LARGE_SHARE = 30_000, 0.1  # with more arcs, a further pass costs more than its guidance gains
 LEAST_WORK, MOST_WORK = 1_500_000, 6_000_000  # of a job
 HUGE = 200_000  # arcs: with more, the first plan does not wait for the relaxation
 LARGEST_BRANCHED = 1_000  # arcs of a block
@@ -24,7 +25,8 @@ LARGEST_SET = 8
 
 def relaxation_jobs(whole: Subnetwork, state: Arrays, position: Position, work: int, rng: Rng) -> list[Job]:
     """One or none. It takes about this much work."""
-    affordable = position.relaxation_work < RELAXATION_SHARE * position.work and position.passes < MOST_PASSES
+    share = RELAXATION_SHARE if len(whole.arcs) < LARGE else LARGE_SHARE
+    affordable = position.relaxation_work < share * position.work and position.passes < MOST_PASSES
     due = (position.passes < FIRST_PASSES or affordable) and (position.step != Step.DESCEND or len(whole.arcs) < HUGE)
     return [partial(_relax, whole, state, position.passes, min(MOST_WORK, max(work, LEAST_WORK)), rng)] if due else []
 

@@ -14,8 +14,8 @@ from islands_core.arrays import Array
 BROOD = 8  # with more plans, their union is too large to gain by
 FIRST_WORK = 500_000  # sweeps times arcs, of each plan in the first episode
 FEWEST_SWEEPS, MOST_FIRST_SWEEPS, MOST_SWEEPS = 6, 100, 500
-GROWTH = 4
-MOST_CROSSINGS = 6  # in a row
+FIRST_GROWTH, GROWTH = 4, 1.5  # slowly, since merging two episodes gains more than one of twice the length
+MOST_CROSSINGS = 10  # in a row
 HASTY_SWEEPS, HASTY_CROSSINGS = 20, 2  # after so few sweeps, the next episode gains more than further crossing
 FIRST_WIDTH, WIDTHS = 160, (40, 260)
 EXACT_WORK = 4_500_000  # that an exact solve should take. The width follows that
@@ -54,7 +54,8 @@ class Position(NamedTuple):
 
     def sweeps(self, arcs: int) -> int:
         first = min(MOST_FIRST_SWEEPS, max(FEWEST_SWEEPS, FIRST_WORK // arcs))
-        return min(MOST_SWEEPS, first * GROWTH ** min(self.episode, 10))
+        growth = FIRST_GROWTH * GROWTH ** min(self.episode - 1, 20) if self.episode else 1
+        return min(MOST_SWEEPS, int(first * growth))
 
     def may_cross_again(self, arcs: int) -> bool:
         return self.repeats < (MOST_CROSSINGS if self.sweeps(arcs) >= HASTY_SWEEPS else HASTY_CROSSINGS)
