@@ -17,11 +17,7 @@ if TYPE_CHECKING:
 MOST_FAULTS = 20
 
 
-@command(
-    "solve invoices.csv -o plan.xlsx",
-    "solve invoices.csv --time-limit 60 --run-dir run --json",
-    "solve invoices.csv --scheme set-off --set-offs set-offs.csv",
-)
+@command("solve invoices.csv -o plan.xlsx", "solve invoices.csv --scheme set-off --time-limit 60 --run-dir run --json")
 @click.argument("ledger")
 @flag("Input", "--previous", metavar="PLAN", help="Keep this plan's payments, unless changing one saves a payment.")
 @terms_options

@@ -15,5 +15,5 @@ def test_a_kernel_is_compiled_again_after_an_edit_to_what_it_imports(edited, mat
         with monkeypatch.context() as patch, (package / edited).open("a") as file:
             print("# edited" * (name == "after"), file=file, flush=True)
             patch.setattr(cache, "PACKAGE", package)
-            folders.append(cache.cache_folder(package / "flow" / "tree.py"))
+            folders.append(cache.cache_folder(package / "networks" / "tree.py"))
     assert (folders[0] != folders[1]) == matters
