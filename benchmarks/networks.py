@@ -106,7 +106,7 @@ def a_million(seconds: int = 30) -> None:
         counts = run.result["payment_count"], run.result["lower_bound"]
         return [f"`{' '.join(map(str, flags))}`", *counts, run.seconds, f"{run.seconds / theirs:.1f}", run.peak_mib]
 
-    rows = [row("--generations", 0), row("--time-limit", seconds), row("--time-limit", 4 * seconds)]
+    rows = [row("--generations", 0), row("--time-limit", seconds)]
     rows.append(["OR-Tools, read with `csv`; no set-offs", plain["payments"], None, theirs, "1", None])
     table(["Run", "Payments", "Lower bound", "Seconds", "Ratio", "Peak MiB"], rows)
 
