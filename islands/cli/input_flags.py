@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from islands.cli.help import flag
-from islands.cli.run_flags import F
+from islands.cli.run_flags import F, with_options
 from islands.ledger.settings import FORMATS, ReadOptions
 
 TEXT_FLAGS = (
@@ -37,16 +37,11 @@ LEDGER_FLAGS = (
 
 
 def text_options(command: F) -> F:
-    for option in reversed(TEXT_FLAGS):
-        command = option(command)
-    return command
+    return with_options(*TEXT_FLAGS)(command)
 
 
 def ledger_options(command: F) -> F:
-    command = text_options(command)
-    for option in reversed(LEDGER_FLAGS):
-        command = option(command)
-    return command
+    return with_options(*LEDGER_FLAGS, *TEXT_FLAGS)(command)
 
 
 def reading_from(flags: Mapping[str, Any]) -> Any:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 import click
 
 from islands.cli.help import flag
-from islands.cli.run_flags import F
+from islands.cli.run_flags import F, with_options
 from islands.config import SCHEMES
 
 if TYPE_CHECKING:
@@ -45,18 +45,12 @@ OUTPUTS = {
 }
 
 
-def _with(options: Mapping[str, Any], command: F) -> F:
-    for option in reversed(list(options.values())):
-        command = option(command)
-    return command
-
-
 def terms_options(command: F) -> F:
-    return _with(TERMS, command)
+    return with_options(*TERMS.values())(command)
 
 
 def output_options(command: F) -> F:
-    return _with(OUTPUTS, command)
+    return with_options(*OUTPUTS.values())(command)
 
 
 def terms_from(flags: Mapping[str, Any]) -> Any:

@@ -76,13 +76,19 @@ FLAGS = {
 }
 
 
-def with_flags(*names: str) -> Callable[[F], F]:
+def with_options(*options: Callable[[Any], Any]) -> Callable[[F], F]:
+    """One decorator for several, which the help lists in this order."""
+
     def decorate(command: F) -> F:
-        for name in reversed(names):
-            command = FLAGS[name](command)
+        for option in reversed(options):
+            command = option(command)
         return command
 
     return decorate
+
+
+def with_flags(*names: str) -> Callable[[F], F]:
+    return with_options(*(FLAGS[name] for name in names))
 
 
 def run_options(command: F) -> F:

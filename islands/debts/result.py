@@ -19,7 +19,7 @@ from islands.engine.task import RunInfo
 from islands.ledger.entries import NOBODY
 from islands.netting.days import Day, day_of
 from islands.netting.reading import Netting
-from islands.netting.terms import FREE, Terms
+from islands.netting.terms import FREE
 from islands.tables.names import clean
 from islands.tables.numbers import as_decimal
 from islands.tables.output import write_table
@@ -52,7 +52,7 @@ class Result:
         warnings: Sequence[str],
         netting: Netting | None = None,
     ) -> None:
-        self._settled, self._netting = settled, netting or Netting(Terms(), [])
+        self._settled, self._netting = settled, netting or Netting()
         terms = self._netting.terms
         self.warnings, self.scheme, self.centre = list(warnings), terms.scheme, terms.centre or None
         self.rates_date = terms.rates.day

@@ -21,7 +21,7 @@ from islands.netting import stored as stored_terms
 from islands.netting.days import Day, day_of
 from islands.netting.fixed_payments import without_gross
 from islands.netting.reading import Netting, read_with_terms
-from islands.netting.terms import FREE, SET_OFF, Terms, TermsOptions
+from islands.netting.terms import FREE, SET_OFF, TermsOptions
 from islands_core.debts.payout.plan import PreviousPlan
 from islands_core.debts.transfers import Transfers
 from islands_core.options import check_options
@@ -35,7 +35,7 @@ class DebtsTask(Task[Result]):
     books: Sequence[Book]
     previous: Sequence[Transfers] | None = None  # for each book
     warnings: Sequence[str] = ()  # about the input
-    netting: Netting = field(default_factory=lambda: Netting(Terms(), []))
+    netting: Netting = field(default_factory=Netting)
     output_seconds: float = 0.0
 
     @property

@@ -1,7 +1,7 @@
 """Read a ledger together with its terms, into the books that are settled."""
 
 import logging
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -32,8 +32,8 @@ MOST_NAMED = 10  # unknown parties, each in a warning of its own
 class Netting:
     """All that a run knows of a ledger besides its books."""
 
-    terms: Terms
-    invoices: list[Invoices]  # for each book, unless the scheme is free
+    terms: Terms = field(default_factory=Terms)
+    invoices: list[Invoices] = field(default_factory=list)  # for each book, unless the scheme is free
     listing: pa.Table | None = None  # the debts as they were read
     debt_count: int | None = None  # in the ledger, where the books no longer show it
     pay_on: Day | None = None
@@ -43,16 +43,19 @@ def read_with_terms(
     ledger: Any, settings: ReadSettings, options: TermsOptions, listed: bool = False
 ) -> tuple[list[Book], Netting, list[str]]:
     """Also returns the warnings. With `listed`, the debts are kept one by one however many they are."""
-    netting = Netting(Terms(), [])
+    netting = Netting()
 
     def adjust(entries: Entries, origin: str) -> Entries:
         nonlocal netting
         terms = Terms.read(settings.encoding, **options)
         entries = _checked(entries, terms, settings, origin)
         keep = listed or terms.change_debts or len(entries.units) <= MOST_KEPT
-        netting = Netting(terms, [], listing_of(without_empty_debts(entries)) if keep else None)
-        if terms.change_debts or terms.scheme != FREE:
-            entries = without_empty_debts(entries)
+        reshaped = terms.change_debts or terms.scheme != FREE
+        debts = without_empty_debts(entries) if keep or reshaped else entries
+        netting = Netting(terms, listing=listing_of(debts) if keep else None)
+        if not reshaped:
+            return entries
+        entries = debts
         if terms.change_debts:
             netting = replace(netting, debt_count=count_debts(entries))
             _note_rates(entries, terms)

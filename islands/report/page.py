@@ -62,12 +62,12 @@ def _headline(run: StoredRun, searched: bool, payments: int | None) -> Iterator[
     task, histories = run.task, run.histories.values()
     if payments is not None:  # paying out a group can split it, and so beat the search's own count
         yield task.unit, task.format_cost(payments)
-    elif histories and all(history.costs for history in histories):
-        yield task.unit, task.format_cost(sum(history.costs[-1][1] for history in histories))
-    if payments is not None:  # with those that are made in any case
-        yield "lower bound", task.format_cost(getattr(run.answer, "lower_bound", 0))
-    elif histories and all(history.bounds for history in histories):
-        yield "lower bound", task.format_cost(sum(history.bounds[-1][1] for history in histories))
+        yield "lower bound", task.format_cost(getattr(run.answer, "lower_bound", 0))  # with those paid in any case
+    elif histories:
+        if all(history.costs for history in histories):
+            yield task.unit, task.format_cost(sum(history.costs[-1][1] for history in histories))
+        if all(history.bounds for history in histories):
+            yield "lower bound", task.format_cost(sum(history.bounds[-1][1] for history in histories))
     yield "generations", f"{run.info.generations:,}"
     if searched:
         yield "islands", f"{run.islands:,}"

@@ -30,9 +30,6 @@ class Guide(NamedTuple):
     def from_arrays(cls, arrays: Arrays) -> "Guide":
         return cls(*(arrays[name] for name in cls._fields))
 
-    def take(self, arcs: Array) -> "Guide":
-        return Guide(*(column[arcs] for column in self))
-
     def core(self, network: Network, reach: float) -> Array:
         """The arcs worth searching. The others are empty or full, and changing that has a penalty beyond `reach`."""
         stays_full = (network.flows == network.graph.capacities) & (np.minimum(self.fill_gain, -self.penalty) > reach)
