@@ -39,6 +39,5 @@ def result(run_dir: str, **flags: Any) -> None:
     from islands.engine.stored import read_run
 
     check_output(flags)
-    run = read_run(run_dir)
-    with_outputs(run.task, flags | {"run_dir": run_dir})
+    run = read_run(run_dir, lambda task: with_outputs(task, flags | {"run_dir": run_dir}))
     present(run.answer, flags)

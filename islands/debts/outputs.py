@@ -12,7 +12,7 @@ from islands.debts.result import Result
 from islands.debts.schemes import check_has_set_offs
 from islands.debts.task import DebtsTask
 from islands.errors import InputError
-from islands.netting.days import Day, day_of
+from islands.netting.days import Day
 from islands.netting.terms import FREE
 from islands.tables.folders import check_folder
 from islands.tables.output import check_output
@@ -45,7 +45,7 @@ class Outputs:
         """
         if not isinstance(task, DebtsTask):
             raise InputError(FOR_LEDGERS)
-        task = replace(task, netting=replace(task.netting, pay_on=day_of(self.pay_on, "pay-on") or task.netting.pay_on))
+        task = replace(task, netting=task.netting.paid_on(self.pay_on))
         _check_apart({"--set-offs": self.set_offs, "--statements": self.statements, "--sepa": self.sepa, **others})
         if self.set_offs is not None:
             check_has_set_offs(task.scheme)

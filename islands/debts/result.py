@@ -3,7 +3,6 @@
 import logging
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, NamedTuple, TextIO
@@ -17,7 +16,7 @@ from islands.debts.settled import Settled
 from islands.debts.summary import Position, Totals, summarise
 from islands.engine.task import RunInfo
 from islands.ledger.entries import NOBODY
-from islands.netting.days import Day, day_of
+from islands.netting.days import Day
 from islands.netting.reading import Netting
 from islands.netting.terms import FREE
 from islands.tables.names import clean
@@ -141,21 +140,13 @@ class Result:
         """An HTML page for each party, and an index. `pay_on` is the run's own unless it is given."""
         from islands.debts.statements.pages import write_statements
 
-        write_statements(folder, self._settled, self._dated(pay_on), self.summary().splitlines())
+        write_statements(folder, self._settled, self._netting.paid_on(pay_on), self.summary().splitlines())
 
     def write_sepa(self, folder: str | os.PathLike[str], pay_on: str | Day | None = None) -> None:
         """A pain.001.001.09 file for each payer, and a list of the payments that cannot go by SEPA."""
         from islands.debts.bank.files import write_bank_files
 
-        write_bank_files(folder, self._settled, self._dated(pay_on))
-
-    def _dated(self, pay_on: str | Day | None) -> Netting:
-        day, own = day_of(pay_on, "pay-on"), self._netting.pay_on
-        if day and own and day != own:
-            log.warning(
-                "The run's day of payment is %s. Bank files for %s have other ids: upload only one set.", own, day
-            )
-        return replace(self._netting, pay_on=day or own)
+        write_bank_files(folder, self._settled, self._netting.paid_on(pay_on))
 
     def _write(self, rows: pa.Table, path: str | os.PathLike[str], document: Any = None) -> None:
         write_table(rows if _ending(path) in ("csv", "tsv", "json") else self._with_decimals(rows), path, document)

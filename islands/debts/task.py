@@ -19,7 +19,7 @@ from islands.ledger.plans import read_plan
 from islands.ledger.settings import ReadOptions, ReadSettings
 from islands.netting import stored as stored_terms
 from islands.netting.days import Day, day_of
-from islands.netting.fixed_payments import without_gross
+from islands.netting.fixed_payments import through_centre, without_gross
 from islands.netting.reading import Netting, read_with_terms
 from islands.netting.terms import FREE, SET_OFF, TermsOptions
 from islands_core.debts.payout.plan import PreviousPlan
@@ -78,6 +78,11 @@ class DebtsTask(Task[Result]):
             problems[book.currency] = SetOffProblem(as_graph(book, net), self.scheme == SET_OFF, crossover, previous)
         return problems
 
+    def fixed_cost(self) -> int:
+        terms = self.netting.terms
+        central = (len(through_centre(book, terms).amounts) for book, _ in self._netted if terms.centre)
+        return sum(central) + sum(len(gross.amounts) for _, gross in self._netted)
+
     def format_cost(self, cost: Cost) -> str:
         return f"{cost:,.0f}"
 
@@ -128,4 +133,4 @@ def build_task(ledger: Any, previous: Any = None, listed: bool = False, **option
     if previous is not None:
         plan = read_plan(previous, settings.decimal_mark)
         plans = [plan.transfers(book, books) for book in books] or None
-    return DebtsTask(books, plans, warnings, replace(netting, pay_on=pay_on))
+    return DebtsTask(books, plans, warnings, netting.paid_on(pay_on))

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from islands.engine.archipelago import Archipelago
 from islands.engine.part import Part
@@ -41,17 +42,21 @@ class ProgressReporter:
     stopwatch: Stopwatch
     reported_at: float = -math.inf
 
+    @cached_property
+    def _fixed_cost(self) -> Cost:
+        return self.task.fixed_cost()
+
     def report_if_due(self) -> None:
         if self.stopwatch.elapsed() - self.reported_at >= PROGRESS_SECONDS:
             self.report()
 
     def report(self) -> None:
         self.reported_at = self.stopwatch.elapsed()
-        if self.on_progress is None or not self.parts:
+        if self.on_progress is None:
             return
-        cost = sum(part.cost for part in self.parts)
+        cost = sum((part.cost for part in self.parts), self._fixed_cost)
         bounds = [part.bound for part in self.parts if part.bound is not None]
-        bound = sum(bounds) if len(bounds) == len(self.parts) else None
+        bound = sum(bounds, self._fixed_cost) if len(bounds) == len(self.parts) else None
         self.on_progress(
             Progress(
                 generation=max((part.done for part in self.parts), default=0),

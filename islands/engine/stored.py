@@ -1,6 +1,7 @@
 """A run as its directory holds it: to read, or to resume."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -26,10 +27,13 @@ class StoredRun:
     islands: int  # the most that a part has
 
 
-def read_run(run_dir: str | os.PathLike[str]) -> StoredRun:
+def read_run(
+    run_dir: str | os.PathLike[str], amend: Callable[[Task[Answer]], Task[Answer]] = lambda task: task
+) -> StoredRun:
+    """`amend` may change the stored task's remarks."""
     location = os.fspath(run_dir)
     checkpoint = read_checkpoint(location)
-    task, settings = _stored_task(checkpoint, location), checkpoint.settings
+    task, settings = amend(_stored_task(checkpoint, location)), checkpoint.settings
     parts = restore(task.problems(settings.algorithm, checkpoint.options), checkpoint, settings, islands=False)
     answer, info = conclude(task, parts, settings.seed, checkpoint.stopped_by, location)
     islands = max((part.resolved.islands for part in parts), default=0)

@@ -85,6 +85,10 @@ class Task(ABC, Generic[A_co]):
     def problems(self, algorithm: str | None, options: Mapping[str, Any]) -> dict[str, Problem]:
         """The independent parts, by name. `options` tune the algorithm; an unknown one is an InputError."""
 
+    def fixed_cost(self) -> Cost:
+        """What the result costs besides its parts."""
+        return 0
+
     @abstractmethod
     def format_cost(self, cost: Cost) -> str:
         """A cost or a bound, summed over the parts, in the user's units."""

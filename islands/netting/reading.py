@@ -15,7 +15,7 @@ from islands.ledger.invoices import Invoices, invoices_of, says_who_owes_whom, w
 from islands.ledger.read import read_ledger
 from islands.ledger.settings import ReadSettings
 from islands.netting.applying import applied
-from islands.netting.days import Day
+from islands.netting.days import Day, day_of
 from islands.netting.listing import MOST_KEPT, count_debts, listing_of
 from islands.netting.rates import shown
 from islands.netting.terms import FREE, Terms, TermsOptions
@@ -37,6 +37,15 @@ class Netting:
     listing: pa.Table | None = None  # the debts as they were read
     debt_count: int | None = None  # in the ledger, where the books no longer show it
     pay_on: Day | None = None
+
+    def paid_on(self, day: str | Day | None) -> "Netting":
+        """With this day of payment, if one is given."""
+        given, own = day_of(day, "pay-on"), self.pay_on
+        if given and own and given != own:
+            log.warning(
+                "The run's day of payment is %s. Bank files for %s have other ids: upload only one set.", own, given
+            )
+        return replace(self, pay_on=given or own)
 
 
 def read_with_terms(

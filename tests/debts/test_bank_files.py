@@ -148,9 +148,11 @@ def test_an_earlier_plans_files_are_replaced_and_no_others():
         Path("bank", name).unlink()
 
 
-def test_another_day_is_warned_of_and_keeps_the_references():
+@pytest.mark.parametrize("verb", ["result", "resume"])
+def test_another_day_is_warned_of_once_and_keeps_the_references(verb):
     run(*command(), "--run-dir", "run")
-    assert "have other ids" in run("result", "run", "--sepa", "later", "--pay-on", "2040-03-01").stderr
+    said = run(verb, "run", "--sepa", "later", "--statements", "pages", "--pay-on", "2040-03-01").stderr
+    assert said.count("have other ids") == 1
     assert re.findall(b"<Ustrd>.*", contents()["a.xml"]) == re.findall(b"<Ustrd>.*", contents("later")["a.xml"])
 
 

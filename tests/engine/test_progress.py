@@ -1,3 +1,5 @@
+import pytest
+
 import islands
 from islands.engine import scheduler
 from tests.engine.toy import run
@@ -11,7 +13,8 @@ def times_left(**limits):
 
 def test_no_time_left_is_given_before_the_rate_is_trusted(monkeypatch):
     monkeypatch.setattr(scheduler, "TRUSTED_SECONDS", 1e9)
-    assert set(times_left(time_limit=0.8, generations=10**9)) == {None}
+    monkeypatch.setattr("islands.engine.progress.PROGRESS_SECONDS", 0.0)
+    assert set(times_left(generations=200)[:-1]) == {None}
 
 
 def test_a_trusted_rate_gives_the_time_left(monkeypatch):
@@ -30,3 +33,11 @@ def test_subset_sum_shows_the_sum_and_its_bound():
     seen = []
     islands.subset_sum(["1.50", "4.00", "9.00"], "6.00", on_progress=seen.append)
     assert seen[-1].summary == "sum 5.5, bound 5.5"
+
+
+@pytest.mark.parametrize("terms", [{}, {"centre": "Centre"}, {"parties": [{"name": "A", "netting": "no"}]}])
+@pytest.mark.parametrize("ledger", [[], [("A", "B", 5), ("B", "C", 5), ("C", "D", 2)]])
+def test_progress_counts_the_payments_that_need_no_search_too(ledger, terms):
+    seen = []
+    result = islands.solve(ledger, on_progress=seen.append, **terms)
+    assert (seen[-1].cost, seen[-1].bound) == (result.payment_count, result.lower_bound)
