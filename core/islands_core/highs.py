@@ -1,4 +1,4 @@
-"""Run HiGHS on a mixed-integer program for a fixed number of nodes, so that its answer never depends on the clock."""
+"""Run HiGHS. A mixed-integer program gets a fixed number of nodes, so that its answer never depends on the clock."""
 
 import atexit
 import threading
@@ -34,13 +34,29 @@ class Solved(NamedTuple):
     iterations: int
 
 
-def solve(model: Model, nodes: int, cancelled: Cancelled, start: Array | None = None, **options: Any) -> Solved:
+def solver(cancelled: Cancelled, **options: Any) -> Any:
+    """A silent `highspy.Highs` on one thread, to be given to `run`."""
     import highspy
 
-    highs, count = highspy.Highs(), len(model.costs)
-    settings = {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, "mip_max_nodes": nodes}
-    for name, value in (settings | options).items():
+    highs = highspy.Highs()
+    for name, value in ({"output_flag": False, "threads": 1} | options).items():
         highs.setOptionValue(name, value)
+    asked = highs.cbIpmInterrupt if options.get("solver") == "ipm" else highs.cbMipInterrupt
+    asked.subscribe(lambda event: event.interrupt(_leaving.is_set() or cancelled()))
+    return highs
+
+
+def run(highs: Any) -> None:
+    _running.add(ended := threading.Event())
+    try:
+        highs.run()
+    finally:
+        _running.remove(ended)
+        ended.set()
+
+
+def solve(model: Model, nodes: int, cancelled: Cancelled, start: Array | None = None, **options: Any) -> Solved:
+    highs, count = solver(cancelled, **({"mip_rel_gap": 0.0, "mip_max_nodes": nodes} | options)), len(model.costs)
     highs.addVars(count, np.zeros(count), model.most)
     highs.changeColsCost(count, np.arange(count), model.costs)
     highs.changeColsIntegrality(len(model.whole), model.whole, np.ones(len(model.whole), np.uint8))
@@ -50,13 +66,7 @@ def solve(model: Model, nodes: int, cancelled: Cancelled, start: Array | None = 
     highs.addRows(len(starts), model.lower, model.upper, len(values), starts, columns, values)
     if start is not None:
         highs.setSolution(count, np.arange(count), start)
-    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(_leaving.is_set() or cancelled()))
-    _running.add(ended := threading.Event())
-    try:
-        highs.run()
-    finally:
-        _running.remove(ended)
-        ended.set()
+    run(highs)
     solution, info = highs.getSolution(), highs.getInfo()
     found = np.array(solution.col_value) if solution.value_valid else None
     return Solved(found, info.mip_dual_bound, max(0, info.simplex_iteration_count))

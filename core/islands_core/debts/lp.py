@@ -13,6 +13,7 @@ from islands_core.arrays import Array
 from islands_core.debts.covers import single_covers
 from islands_core.debts.prices import least_price, set_prices, smooth_prices, tightened
 from islands_core.debts.zero_sets import Kinds
+from islands_core.highs import run, solver
 from islands_core.problem import Cancelled
 
 COLDEST = 0.002
@@ -119,15 +120,9 @@ class _Master:
     """The packing LP in HiGHS. A set earns what it has above its members' floors."""
 
     def __init__(self, counts: Array, floors: Array, cancelled: Cancelled) -> None:
-        import highspy
-
         self._floors = floors
-        self._highs = highs = highspy.Highs()
         # These LPs are very degenerate: the simplex method took up to fifty times as long.
-        settings = {"output_flag": False, "threads": 1, "solver": "ipm", "run_crossover": "off", "presolve": "off"}
-        for name, value in settings.items():
-            highs.setOptionValue(name, value)
-        highs.cbIpmInterrupt.subscribe(lambda event: event.interrupt(cancelled()))
+        self._highs = highs = solver(cancelled, solver="ipm", run_crossover="off", presolve="off")
         none = np.zeros(0, np.int32)
         highs.addRows(len(counts), np.full(len(counts), -np.inf), counts.astype(np.float64), 0, none, none, np.zeros(0))
 
@@ -139,5 +134,5 @@ class _Master:
         self._highs.addCols(count, set_prices(rows, self._floors) - 1, np.zeros(count), np.full(count, np.inf), *matrix)
 
     def prices(self) -> Array:
-        self._highs.run()
+        run(self._highs)
         return self._floors + np.maximum(0, -np.array(self._highs.getSolution().row_dual))
