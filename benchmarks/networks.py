@@ -20,7 +20,7 @@ from benchmarks.common import ROOT, Measured, heading, instance_path, measured, 
 from benchmarks.network_peers import net_debts
 
 SCHEMES = ("set-off", "existing")
-GENERATIONS = {"set-off": 1_200, "existing": 1_900}  # about where a round ends in each variant
+GENERATIONS = {"set-off": 1_350, "existing": 2_100}  # about where a round ends, with and without crossover
 VARIANTS = {"Default": {}, "Isolated islands": {"topology": "none"}, "No crossover": {"options": {"crossover": False}}}
 FIRMS = (100, 1_000, 3_000, 10_000)
 
