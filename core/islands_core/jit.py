@@ -1,21 +1,39 @@
 """The decorators that compile kernels, and a way to hear when that happens."""
 
-import inspect
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Self, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import UserProvidedCacheLocator
 
 from islands_core.cache import cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 # In a kernel this widens a number, and keeps a constant from compiling its callee a second time. To mypy it is an int.
 int64 = cast(Callable[[Any], int], np.int64)
+
+
+class Locator(UserProvidedCacheLocator):
+    """Where numba keeps a kernel. Its own choice depends on the source's path, which each Ray cluster changes."""
+
+    def __init__(self, function: Callable[..., Any], file: str) -> None:
+        super().__init__(function, file)
+        self._folder = cache_folder(Path(file))
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], file: str) -> Self:
+        return cls(function, file)
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+    def get_source_stamp(self) -> str:
+        return self._folder.name
 
 
 def kernel(function: F) -> F:
@@ -34,14 +52,14 @@ def inline(function: F) -> F:
 
 
 def _compile(function: F, **options: bool) -> F:
-    callers_folder = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(cache_folder(Path(inspect.getfile(function))))
+    callers_locators = numba.config.CACHE_LOCATOR_CLASSES
+    numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
     try:
         flags = {"_nrt": True} | options  # stated, since numba would take it from whichever caller came first
         decorate = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **flags)
         return cast(F, decorate(function))
     finally:
-        numba.config.CACHE_DIR = callers_folder
+        numba.config.CACHE_LOCATOR_CLASSES = callers_locators
 
 
 class CompileClock(event.Listener):

@@ -1,4 +1,7 @@
+import os
 import shutil
+import subprocess
+import sys
 
 import pytest
 
@@ -17,3 +20,15 @@ def test_a_kernel_is_compiled_again_after_an_edit_to_what_it_imports(edited, mat
             patch.setattr(cache, "PACKAGE", package)
             folders.append(cache.cache_folder(package / "networks" / "tree.py"))
     assert (folders[0] != folders[1]) == matters
+
+
+def test_a_copy_of_the_code_elsewhere_compiles_nothing(tmp_path):
+    program = (
+        "from islands_core import rng; rng.below(rng.stream(0), 9); print(rng.__file__, "
+        "len(rng.below.stats.cache_misses))"
+    )
+    for name, misses in (("first", "1"), ("second", "0")):
+        shutil.copytree(cache.PACKAGE, tmp_path / name / "islands_core", copy_function=shutil.copyfile)
+        environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        printed = subprocess.check_output([sys.executable, "-c", program], cwd=name, env=environment, text=True)
+        assert printed == f"{tmp_path / name / 'islands_core' / 'rng.py'} {misses}\n"
