@@ -112,7 +112,9 @@ def test_a_page_shows_only_its_own_dealings_and_result_repeats_it():
     assert pages("again") == pages()
 
 
-def test_the_qr_code_holds_the_payment():
+@pytest.mark.parametrize("most", [0, 9])
+def test_the_qr_code_holds_the_payment(most, monkeypatch):
+    monkeypatch.setattr("islands.debts.statements.qr.MOST_WITH_BEST_MASK", most)
     parties = {"B": {"legal_name": "Bäcker & Co", "iban": iban(7), "bic": "ABCDDEFFXXX"}}
     islands.solve(
         [("A", "B", "1234.50", "EUR"), ("A", "B", 3, "USD"), ("A", "C", 1, "EUR")], parties=parties, statements="pages"

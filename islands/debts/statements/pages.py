@@ -39,7 +39,8 @@ def write_statements(
     templates = _templates()
     templates.globals.update(terms=terms, pay_on=netting.pay_on, plan_id=plan_id, total=total)
     templates.globals.update(
-        legal_name=partial(legal_name, terms=terms), payment_code=partial(payment_code, terms=terms)
+        legal_name=partial(legal_name, terms=terms),
+        payment_code=partial(payment_code, terms=terms, payments=len(orders)),
     )
 
     def pages() -> Iterator[tuple[str, bytes]]:
