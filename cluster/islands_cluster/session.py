@@ -1,6 +1,5 @@
 """Be connected to Ray: the caller's own session, an existing cluster, or a private local one."""
 
-import gc
 import logging
 import os
 import socket
@@ -120,16 +119,17 @@ def _connect(stack: ExitStack, address: str) -> None:
 
 
 def _shut_down() -> None:
-    """Ray ends the process if another thread frees one of its references meanwhile, as a garbage collection would."""
-    import ray
+    """Ray ends the process if another thread frees a reference while its core shuts down, as a garbage collection may.
 
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        ray.shutdown()
-    finally:
-        if collecting:
-            gc.enable()
+    So the core is first put out of the references' reach, which they take for a finished shutdown.
+    """
+    import ray
+    from ray._private import worker
+
+    worker.disconnect()
+    if core := vars(worker.global_worker).pop("core_worker", None):
+        core.shutdown_driver()
+    ray.shutdown()
 
 
 def _cause(error: Exception) -> str:

@@ -23,6 +23,21 @@ with ray_session(None, 1):
     time.sleep(300)
 """
 
+FREE_WHILE_LEAVING = """
+import threading, time
+from islands_cluster.session import ray_session
+def free():
+    while references:
+        references.pop()
+        time.sleep(0.0002)
+with ray_session(None, 1):
+    import ray
+    made = ray.put(1)
+    references = [ray.ObjectRef(made.binary()) for _ in range(200_000)]
+    threading.Thread(target=free, daemon=True).start()
+print(0 < len(references) < 200_000)
+"""
+
 
 def is_alive(process):
     with suppress(psutil.NoSuchProcess):
@@ -57,6 +72,11 @@ def test_a_local_ray_is_silent_stays_on_loopback_and_dies_with_its_driver(tmp_pa
     wait_until(lambda: not any(map(is_alive, family)), 60)
     assert not folder.exists()
     assert list(home.iterdir()) == []
+
+
+@pytest.mark.ray
+def test_another_thread_may_free_references_while_ray_shuts_down():
+    assert subprocess.check_output([sys.executable, "-c", FREE_WHILE_LEAVING], text=True) == "True\n"
 
 
 @pytest.mark.ray
