@@ -1,9 +1,11 @@
 """What a job carries to the cluster: the checked input, the settings and this package's code, and nothing else."""
 
 import json
+import logging
 import re
 import shutil
-from collections.abc import Mapping
+import sys
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from importlib import import_module
 from importlib.metadata import requires, version
@@ -15,6 +17,9 @@ from islands.config import Settings
 from islands.engine.stored import prepare_resume
 from islands.engine.task import Answer, Task, task_class
 
+log = logging.getLogger("islands")
+
+SEARCHING = ("highspy", "numba", "numpy", "pylmcf")  # the dependencies that a plan may depend on
 PACKAGES = ("islands", "islands_cluster", "islands_core")
 MANIFEST = "job.json"
 OLD_PYTHON = "This job needs Python 3.11 or later on the cluster."
@@ -42,6 +47,7 @@ def is_resumption(folder: Path) -> bool:
 
 def unpack(folder: Path) -> tuple[Task[Answer], Settings]:
     manifest = _read_manifest(folder)
+    _warn_of_other_versions(manifest["versions"])
     if manifest["input"] is None:
         return prepare_resume(manifest["run_dir"], **manifest["changes"])
     sent = decode(manifest["input"], (folder / manifest["input"]).read_bytes())
@@ -61,13 +67,33 @@ def copy_code(folder: Path) -> list[Path]:
 
 
 def requirements() -> list[str]:
-    """The dependencies at the versions installed here, so that a job repeats a local run. Ray is the cluster's own."""
-    names = [re.split(r"[^\w.-]", line)[0] for line in requires("debt-islands") or () if ";" not in line]
-    return [f"{name}=={version(name).partition('+')[0]}" for name in names if name != "ray"]
+    """On this machine's Python, the versions installed here, so that a job repeats a local run.
+
+    They may not exist for another Python, which gets any that the package accepts. Ray is the cluster's own.
+    """
+    python, accepted = "{}.{}".format(*sys.version_info), _dependencies()
+    return [
+        *(f'{name}=={pinned}; python_version == "{python}"' for name, pinned in _versions(accepted).items()),
+        *(f'{line}; python_version != "{python}"' for line in accepted.values()),
+    ]
+
+
+def _dependencies() -> dict[str, str]:
+    lines = {re.split(r"[^\w.-]", line)[0]: line for line in requires("debt-islands") or () if ";" not in line}
+    return {name: line for name, line in lines.items() if name != "ray"}
+
+
+def _versions(names: Iterable[str]) -> dict[str, str]:
+    return {name: version(name).partition("+")[0] for name in names}
+
+
+def _warn_of_other_versions(theirs: Mapping[str, str]) -> None:
+    if other := [f"{name} {own}, not {theirs[name]}" for name, own in _versions(theirs).items() if own != theirs[name]]:
+        log.warning("The plan may differ from that of a local run, since the cluster has %s.", "; ".join(other))
 
 
 def _write_manifest(folder: Path, **manifest: Any) -> None:
-    (folder / MANIFEST).write_text(json.dumps(manifest))
+    (folder / MANIFEST).write_text(json.dumps(manifest | {"versions": _versions(SEARCHING)}))
 
 
 def _read_manifest(folder: Path) -> dict[str, Any]:

@@ -2,11 +2,14 @@
 
 import io
 import json
+import subprocess
+import sys
 import threading
 import zipfile
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from importlib.metadata import version
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from click.testing import CliRunner
@@ -77,9 +80,29 @@ def test_only_the_input_and_the_code_are_sent(server):
     task, settings = received(server)
     assert (task.kind, settings.seed, settings.workers, settings.run_dir) == ("debts", 7, 3, "s3://runs/a")
     packages = server.job["runtime_env"]["pip"]["packages"]
-    assert f"numba=={version('numba')}" in packages
+    assert any(package.startswith(f"numba=={version('numba')};") for package in packages)
     assert not [package for package in packages if package.startswith(("ray", "pytest"))]
     assert (server.job["submission_id"], job.run_dir) == (job.id, "s3://runs/a")
+
+
+@pytest.mark.parametrize("python", [sys.version_info[:2], (3, 99)])
+def test_only_a_cluster_with_the_clients_python_must_have_its_versions(python, monkeypatch):
+    """This machine stands for the cluster, and its pip has no index."""
+    with monkeypatch.context() as client:
+        client.setattr(payload, "sys", SimpleNamespace(version_info=python))
+        client.setattr(payload, "version", lambda _: "999")
+        Path("requirements.txt").write_text("\n".join(payload.requirements()))
+    pip = [sys.executable, "-m", "pip", "install", "--dry-run", "--no-index", "--no-deps", "-r", "requirements.txt"]
+    done = subprocess.run(pip, capture_output=True, text=True, check=False)
+    assert ("satisfied: numba" in done.stdout and not done.returncode) == (python == (3, 99))
+
+
+def test_a_job_says_if_the_cluster_has_other_versions(server, monkeypatch, caplog):
+    with monkeypatch.context() as client:
+        client.setattr(payload, "version", lambda name: "999" if name == "numpy" else version(name))
+        islands.submit("ledger.csv", address=server.url, run_dir="/runs/a")
+    received(server)
+    assert f"since the cluster has numpy {version('numpy')}, not 999." in caplog.text
 
 
 def test_a_scheme_travels_with_its_invoices(server):
