@@ -22,6 +22,13 @@ from islands_core.cache import cache_root
 PATIENCE = 300
 HEAD_IP = "127.0.0.2"  # Ray would replace 127.0.0.1 with the machine's outward address
 BUCKET = "runs"
+NODE_STARTED = "Ray runtime started"
+QUIET = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",  # a closed port
+    "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
+    "RAY_memory_monitor_refresh_ms": "0",
+}
 # The `ray` command, which even when told its address would look up the route to a public name server.
 RAY_COMMAND = """
 from ray._private import services
@@ -54,33 +61,61 @@ def actors(root: psutil.Process) -> list[psutil.Process]:
     return found
 
 
+def s3_command(ip: str, port: int) -> list[str]:
+    return [sys.executable, "-m", "moto.server", "-H", ip, "-p", str(port)]
+
+
+def s3_variables(url: str) -> dict[str, str]:
+    return {
+        "AWS_ENDPOINT_URL": url,
+        "AWS_ENDPOINT_URL_S3": url,
+        "AWS_ACCESS_KEY_ID": "testing",
+        "AWS_SECRET_ACCESS_KEY": "testing",
+        "AWS_DEFAULT_REGION": "us-east-1",
+        "AWS_EC2_METADATA_DISABLED": "true",
+    }
+
+
 @contextmanager
 def s3_server() -> Iterator[dict[str, str]]:
     """Gives the environment variables that lead to it. It has one bucket."""
     port = free_port()
-    command = [sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", str(port)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
+    with subprocess.Popen(
+        s3_command("127.0.0.1", port), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as server:
         try:
             wait_until(lambda: _listens("127.0.0.1", port))
             url = f"http://127.0.0.1:{port}"
             opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
             opener.open(urllib.request.Request(f"{url}/{BUCKET}", method="PUT"), timeout=PATIENCE).close()
-            yield {
-                "AWS_ENDPOINT_URL": url,
-                "AWS_ENDPOINT_URL_S3": url,
-                "AWS_ACCESS_KEY_ID": "testing",
-                "AWS_SECRET_ACCESS_KEY": "testing",
-                "AWS_DEFAULT_REGION": "us-east-1",
-                "AWS_EC2_METADATA_DISABLED": "true",
-            }
+            yield s3_variables(url)
         finally:
             server.kill()
+
+
+def node_command(python: str, ip: str, *flags: str) -> list[str]:
+    return [
+        *(python, "-u", "-c", RAY_COMMAND.format(ip=ip), "start", "--block", *flags),
+        *(f"--node-ip-address={ip}", f"--object-store-memory={100 * 2**20}"),
+        *("--min-worker-port=0", "--max-worker-port=0", "--num-gpus=0", "--include-log-monitor=false"),
+    ]
+
+
+def quieten(home: Path) -> None:
+    """With this file in its home, Ray asks no metadata service."""
+    (home / "ray_bootstrap_config.yaml").write_text("{}")
+
+
+def await_line(process: subprocess.Popen[bytes], log: Path, line: str) -> None:
+    wait_until(lambda: line in log.read_text() or process.poll() is not None)
+    if line not in log.read_text():
+        raise RuntimeError(f"a process ended without printing {line!r}: {log.read_text()}")
 
 
 class Cluster:
     """A head with no CPU for actors, and workers with one each. `python` chooses the nodes' environment.
 
-    The nodes share a temporary folder, so a job's code is compiled once. Jobs must therefore be `preinstalled`.
+    The nodes share a temporary folder, so jobs must be `preinstalled`.
     """
 
     def __init__(self, workers: int, variables: Mapping[str, str] | None = None, python: str = sys.executable) -> None:
@@ -91,18 +126,14 @@ class Cluster:
         self._first_workers, self._python = workers, python
         self._port, self._http_port = free_port(), free_port()
         self.address, self.url = f"{HEAD_IP}:{self._port}", f"http://{HEAD_IP}:{self._http_port}"
-        # With this file in its home, Ray asks no metadata service. Its usage report goes to a closed port.
-        (self.folder / "ray_bootstrap_config.yaml").write_text("{}")
+        quieten(self.folder)
         self.environment = {name: value for name, value in os.environ.items() if not name.startswith("RAY_")} | {
             "HOME": str(self.folder),
             "PATH": f"{Path(python).parent}{os.pathsep}{os.environ['PATH']}",
             "NUMBA_CACHE_DIR": str(cache_root()),
             "RAY_AUTH_TOKEN": self.token,
             "RAY_TMPDIR": str(self.folder),
-            "RAY_USAGE_STATS_ENABLED": "0",
-            "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
-            "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",
-            "RAY_memory_monitor_refresh_ms": "0",
+            **QUIET,
             **(variables or {}),
         }
 
@@ -146,18 +177,14 @@ class Cluster:
 
     def _start(self, *flags: str) -> subprocess.Popen[bytes]:
         number = len(self._nodes)
-        ip = f"127.0.0.{2 + number}"
-        command = [
-            *(self._python, "-c", RAY_COMMAND.format(ip=ip), "start", "--block", *flags),
-            *(f"--node-ip-address={ip}", f"--object-store-memory={100 * 2**20}"),
-            *("--min-worker-port=0", "--max-worker-port=0", f"--dashboard-agent-listen-port={free_port()}"),
-            *("--num-gpus=0", "--include-log-monitor=false"),
-        ]
+        command = node_command(
+            self._python, f"127.0.0.{2 + number}", *flags, f"--dashboard-agent-listen-port={free_port()}"
+        )
         with (self.folder / f"node-{number}.log").open("wb") as log:
             self._nodes.append(
                 subprocess.Popen(
                     command,
-                    env=self.environment | {"PYTHONUNBUFFERED": "1"},
+                    env=self.environment,
                     cwd=self.folder,
                     stdin=subprocess.DEVNULL,
                     stdout=log,
@@ -168,10 +195,7 @@ class Cluster:
         return self._nodes[-1]
 
     def _await(self, node: subprocess.Popen[bytes]) -> None:
-        log = self.folder / f"node-{self._nodes.index(node)}.log"
-        wait_until(lambda: "Ray runtime started" in log.read_text() or node.poll() is not None)
-        if node.returncode is not None:
-            raise RuntimeError(f"a node failed to start: {log.read_text()}")
+        await_line(node, self.folder / f"node-{self._nodes.index(node)}.log", NODE_STARTED)
 
 
 def _listens(host: str, port: int) -> bool:

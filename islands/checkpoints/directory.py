@@ -1,20 +1,23 @@
 """Where a run's checkpoints are kept: the last two, written by one driver at a time."""
 
 import logging
+import math
 import secrets
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from islands.background import Background
+from islands.background import POLL, Background
+from islands.checkpoints import retries
 from islands.checkpoints.format import Checkpoint, Damaged, decode, encode, file_name, serial_of
 from islands.checkpoints.lease import Lease
-from islands.checkpoints.storage import StorageError, Store
+from islands.checkpoints.storage import Outage, StorageError, Store
 from islands.errors import InputError, IslandsError
 
 log = logging.getLogger("islands")
 
 RUNS_FOLDER = "islands-runs"
+LAST_SECONDS = 2.0  # beyond the deadline, so that the last write can name its cause
 READ_ATTEMPTS = 3  # a live run may delete a checkpoint between our listing and our reading it
 
 
@@ -32,33 +35,49 @@ class RunDirectory:
     def __init__(self, location: str | None) -> None:
         self.location = location
         self.failure: IslandsError | None = None  # why the latest checkpoint was not written
-        self.write_seconds = 0.0
+        self._seconds = (math.inf, math.inf)  # of the last two writes
         self._store = None if location is None else Store(location)
         self._lease: Lease | None = None
         self._held = ExitStack()
         self._latest: str | None = None
         self._writing: Background[None] | None = None
+        self._has_written = False
+        self._leaving_since = math.inf
 
     @property
     def has_checkpoint(self) -> bool:
-        return self._latest is not None
+        return self._latest is not None and self.seconds_since_taken_over() < 0
+
+    @property
+    def write_seconds(self) -> float:
+        """The lesser of the last two, since one may have waited out an outage."""
+        return seconds if (seconds := min(self._seconds)) < math.inf else 0.0
 
     @property
     def busy(self) -> bool:
         return self._writing is not None and not self._writing.wait()
 
+    def seconds_since_taken_over(self) -> float:
+        """Negative until this driver finds that another has the directory."""
+        return time.monotonic() - self._lease.taken_over_at if self._lease else -math.inf
+
     def open(self) -> Checkpoint | None:
-        """Keep other drivers out, and read what is there. Storage that cannot be written does not stop a run."""
+        """Keep other drivers out, and read what is there.
+
+        Storage that refuses to be written does not stop a run. Storage that is down does: it may hold the run.
+        """
         if self._store is None:
             return None
         try:
             self._acquire(self._store)
+        except Outage:
+            raise
         except StorageError as error:
             self._fail(error)
         try:
             found = _newest(self._store, str(self.location))
-        except StorageError:
-            if self._lease:
+        except StorageError as error:
+            if self._lease or isinstance(error, Outage):
                 raise
             return None
         self._latest, checkpoint = found or (None, None)
@@ -66,16 +85,29 @@ class RunDirectory:
 
     def save(self, checkpoint: Checkpoint) -> None:
         """Write in the background, after the write before it."""
-        self.flush()
-        self._writing = Background("checkpoint", lambda: self._save(checkpoint))
+        earlier = self._writing if self.busy else None
+        if self._writing and not earlier:
+            self._writing.result()
+        self._writing = Background("checkpoint", lambda: self._save(checkpoint, earlier))
 
     def flush(self) -> None:
-        if self._writing:
-            self._writing.result()
+        """Wait for the last checkpoint."""
+        if self._writing and not self._await(self._writing):
+            self.failure = self.failure or Outage(f"cannot write to {self.location}: {retries.silence()}")
 
     def close(self) -> None:
         with suppress(StorageError):
-            self._held.close()
+            self._await(Background("lease", self._held.close))
+
+    def _await(self, work: Background[None]) -> bool:
+        """Whether it has ended. All waits of a driver that is leaving share one deadline, which each pulse renews."""
+        self._leaving_since = min(self._leaving_since, time.monotonic())
+        while not work.wait(POLL):
+            heard_at = max(self._leaving_since, self._lease.pulsed_at if self._lease else -math.inf)
+            if time.monotonic() - heard_at > retries.DEADLINE + LAST_SECONDS:
+                return False
+        work.result()
+        return True
 
     def _acquire(self, store: Store) -> Lease:
         if self._lease is None:
@@ -84,7 +116,9 @@ class RunDirectory:
             self._lease = lease
         return self._lease
 
-    def _save(self, checkpoint: Checkpoint) -> None:
+    def _save(self, checkpoint: Checkpoint, earlier: Background[None] | None) -> None:
+        if earlier:
+            earlier.result()
         began = time.monotonic()
         try:
             self._write(encode(checkpoint))
@@ -93,7 +127,7 @@ class RunDirectory:
         else:
             if self.failure:
                 log.info("Checkpoints are being written again.")
-            self.failure, self.write_seconds = None, time.monotonic() - began
+            self.failure, self._seconds = None, (self._seconds[-1], time.monotonic() - began)
 
     def _write(self, data: bytes) -> None:
         if self._store is None:
@@ -107,16 +141,18 @@ class RunDirectory:
             self._held.close()
             self._lease = None
             raise StorageError(f"{self.location} holds checkpoints that this run did not start from")
-        lease.check()
-        name = file_name(1 + (serial_of(present[0]) or 0) if present else 1, data)
-        store.write(name, data)
+        # A request of the driver before may still be on its way. Its checkpoint must not count as the newest.
+        step = 2 if lease.inherited and not self._has_written else 1
+        name = file_name(step + (serial_of(present[0]) or 0 if present else 0), data)
+        lease.write(name, data)
+        self._has_written = True
         previous, self._latest = self._latest, name
-        for old in set(present) - {previous}:
-            with suppress(StorageError):  # the next checkpoint tries again
-                store.delete(old)
+        with suppress(StorageError):  # the next checkpoint tries again
+            for old in set(present) - {previous}:
+                lease.delete(old)
 
     def _fail(self, error: IslandsError) -> None:
-        if self.failure is None:
+        if self.failure is None and self._leaving_since == math.inf and self.seconds_since_taken_over() < 0:
             log.warning("Cannot write a checkpoint: %s. The search goes on.", str(error).rstrip("."))
         self.failure = error
 
@@ -129,8 +165,12 @@ def _checkpoints(store: Store) -> list[str]:
 
 def _newest(store: Store, location: str) -> tuple[str, Checkpoint] | None:
     for _ in range(READ_ATTEMPTS - 1):
-        with suppress(StorageError):
+        try:
             return _newest_listed(store, location)
+        except Outage:
+            raise
+        except StorageError:
+            continue
     return _newest_listed(store, location)
 
 

@@ -1,11 +1,13 @@
 """One driver at a time in a run directory, with no locks: object stores and some mounts have none.
 
 A driver writes its claim and then looks for others, so of two that start together at least one sees the other. A claim
-is written once only. Whoever finds its driver dead deletes it, and that also stops a driver which was merely frozen.
+is written once only. Whoever finds its driver dead deletes it. A driver looks for its claim before each attempt at a
+change, so that also stops one which was merely frozen or cut off.
 """
 
 import json
 import logging
+import math
 import os
 import random
 import re
@@ -19,15 +21,18 @@ from typing import Any, Self
 
 import psutil
 
-from islands.checkpoints.storage import PARTIAL, StorageError, Store
-from islands.errors import InputError, IslandsError
+from islands.background import Background
+from islands.checkpoints.storage import PARTIAL, Outage, StorageError, Store
+from islands.errors import InputError
 
 log = logging.getLogger("islands")
 
 CLAIM = re.compile(r"driver-[0-9a-f]{16}")
 PULSE = ".pulse"  # beside a claim: the time, written again and again
 PULSE_SECONDS = 5.0
+LOOKS_PER_PULSE = 5
 SILENT_PULSES = 6  # a driver on another machine is dead once it has missed this many
+LEAVING_SECONDS = 2.0  # for withdrawing a claim after a signal, which the store's silence may have caused
 LONG_DEAD = 900.0  # seconds; a pulse this old needs no watching, even if the two clocks disagree
 
 _held: set[str] = set()  # this process's live claims
@@ -35,6 +40,9 @@ _held: set[str] = set()  # this process's live claims
 
 class Lease:
     def __init__(self, store: Store) -> None:
+        self.inherited = False  # from a driver that did not leave by itself
+        self.pulsed_at = -math.inf
+        self.taken_over_at = math.inf
         self._store = store
         self._name = f"driver-{secrets.token_hex(8)}"
         self._ended = threading.Event()
@@ -46,6 +54,7 @@ class Lease:
             while rival := self._claim():
                 # Two that start together both step back. The first to return gets the directory.
                 self._store.delete(self._name)
+                self._store.delete(self._name + PULSE)
                 time.sleep(random.SystemRandom().uniform(0.05, 0.3))
                 if rival in self._store.names():
                     holder = self._holder(rival)
@@ -57,8 +66,7 @@ class Lease:
             _held.discard(self._name)
             raise
         except BaseException:
-            with suppress(StorageError):
-                self.__exit__()
+            Background("lease", self.__exit__).wait(LEAVING_SECONDS)
             raise
         threading.Thread(target=self._keep_pulsing, name="lease", daemon=True).start()
         return self
@@ -67,13 +75,28 @@ class Lease:
         self._ended.set()
         _held.discard(self._name)
         with self._pulsing:
-            self._store.delete(self._name)
-            self._store.delete(self._name + PULSE)
+            if self._name in self._store.names():
+                self._store.delete(self._name + PULSE, self._check)
+                self._store.delete(self._name, self._check)
 
-    def check(self) -> None:
-        """Raise unless this driver still holds the directory."""
-        if self._name not in self._store.names():
-            raise IslandsError(f"{self._store.uri} was taken over by another run, or deleted")
+    def write(self, name: str, data: bytes) -> None:
+        """Raises unless this driver still holds the directory."""
+        self._store.write(name, data, self._check_held)
+
+    def delete(self, name: str) -> None:
+        self._store.delete(name, self._check_held)
+
+    def _check_held(self, names: list[str]) -> None:
+        if self._ended.is_set():
+            raise StorageError(f"this run has left {self._store.uri}")
+        self._check(names)
+
+    def _check(self, names: list[str]) -> None:
+        if not names:
+            raise StorageError(f"{self._store.uri} was deleted")
+        if self._name not in names:
+            self.taken_over_at = min(self.taken_over_at, time.monotonic())
+            raise StorageError(f"{self._store.uri} was taken over by another run")
 
     def _claim(self) -> str | None:
         """Return a live rival's claim. If there is none, clear away what dead drivers left."""
@@ -86,6 +109,7 @@ class Lease:
                 if self._is_live(name):
                     return name
                 self._store.delete(name)
+                self.inherited = True
         for name in names:
             partial = PARTIAL.fullmatch(name)
             unfinished = partial and not CLAIM.fullmatch(partial[1])  # a claim may be on its way in
@@ -117,9 +141,8 @@ class Lease:
                 return False
         patience = SILENT_PULSES * PULSE_SECONDS
         log.info("Another run has claimed %s. Watching for up to %g s whether it is alive.", self._store.uri, patience)
-        deadline = time.monotonic() + patience
-        while time.monotonic() < deadline:
-            time.sleep(PULSE_SECONDS / 5)
+        for _ in range(SILENT_PULSES * LOOKS_PER_PULSE):  # not by the clock: an outage silences a live driver too
+            time.sleep(PULSE_SECONDS / LOOKS_PER_PULSE)
             self._pulse()  # tells later comers of us, and makes a network mount look at the folder afresh
             if claim not in self._store.names():
                 return False
@@ -136,6 +159,8 @@ class Lease:
     def _read(self, name: str) -> bytes:
         try:
             return self._store.read(name)
+        except Outage:
+            raise
         except StorageError:
             if name in self._store.names():
                 return self._store.read(name)
@@ -143,13 +168,12 @@ class Lease:
 
     def _pulse(self) -> None:
         with self._pulsing:
-            if not self._ended.is_set():
-                self._store.write(self._name + PULSE, repr(time.time()).encode())
+            self.write(self._name + PULSE, repr(time.time()).encode())
+        self.pulsed_at = time.monotonic()
 
     def _keep_pulsing(self) -> None:
         while not self._ended.wait(PULSE_SECONDS):
-            with suppress(IslandsError):
-                self.check()
+            with suppress(StorageError):
                 self._pulse()
 
 

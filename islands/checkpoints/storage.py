@@ -4,30 +4,30 @@ import errno
 import os
 import re
 import secrets
-import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
-from urllib.parse import unquote, urlsplit
 
 from pyarrow import ArrowException, fs
 
-from islands.errors import InputError, IslandsError
+from islands.checkpoints.locations import local_path, may_pass, object_store
+from islands.checkpoints.retries import Attempt, GaveUp, persistently
+from islands.errors import IslandsError
 
 T = TypeVar("T")
+Guard = Callable[[list[str]], None]  # sees the folder's files before each attempt at a change, and raises to forbid it
 
-URI = re.compile(r"([A-Za-z][A-Za-z0-9+.-]+)://")
-OBJECT_STORES = ("s3", "gs", "gcs")
 PARTIAL = re.compile(r"\.(.+)\.[0-9a-f]{8}\.partial")  # a local file that is not whole yet
-RETRY_PAUSES = (0.2, 1.0)  # seconds; a longer outage is left to the next checkpoint
-PASSING = {errno.EAGAIN, errno.EBUSY, errno.EIO, errno.ESTALE, errno.ETIMEDOUT}  # as network mounts report them
-GCS_RETRY_SECONDS = 15  # Arrow's own default is a quarter of an hour
 
 
 class StorageError(IslandsError):
     """A file could not be read, written, listed or deleted."""
+
+
+class Outage(StorageError):
+    """The store was silent, or failed in a way that may pass, until the deadline."""
 
 
 class Store:
@@ -35,94 +35,67 @@ class Store:
 
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.uri = os.fspath(location)
-        self.path = _local_path(self.uri)  # None for an object store
+        self.path = local_path(self.uri)
+        self._opened = (fs.LocalFileSystem(), self.path.as_posix()) if self.path else None
 
     def read(self, name: str) -> bytes:
-        def read() -> bytes:
-            filesystem, root = self._opened
-            with filesystem.open_input_stream(f"{root}/{name}", compression=None) as file:
+        def read(attempt: Attempt) -> bytes:
+            filesystem, root = self._open()
+            with filesystem.open_input_file(f"{root}/{name}") as file:
+                attempt.go_on(file.size())
                 return file.read()
 
-        return self._attempt(f"read {name} in", read)
+        return self._persist(f"read {name} in", read)
 
-    def write(self, name: str, data: bytes) -> None:
+    def write(self, name: str, data: bytes, guard: Guard | None = None) -> None:
         """Atomic on a disk. An object store may publish part of a failed write, so readers must verify."""
 
-        def write() -> None:
+        def write(attempt: Attempt) -> None:
+            filesystem, root = self._open(guard)
+            attempt.go_on(len(data))
             if self.path:
                 return write_durably(self.path / name, data)
-            filesystem, root = self._opened
             with filesystem.open_output_stream(f"{root}/{name}", compression=None) as file:
                 file.write(data)
             return None
 
-        self._attempt("write to", write)
+        self._persist("write to", write)
 
     def names(self) -> list[str]:
         """The files in the folder; none if it does not exist."""
+        return self._persist("list", lambda _: self._list())
 
-        def names() -> list[str]:
-            filesystem, root = self._opened
-            found = filesystem.get_file_info(fs.FileSelector(root, allow_not_found=True))
-            return sorted(info.base_name for info in found if info.is_file)
-
-        return self._attempt("list", names)
-
-    def delete(self, name: str) -> None:
+    def delete(self, name: str, guard: Guard | None = None) -> None:
         """A file that is already gone is no error."""
 
-        def delete() -> None:
-            filesystem, root = self._opened
+        def delete(attempt: Attempt) -> None:
+            filesystem, root = self._open(guard)
+            attempt.go_on()
             with suppress(FileNotFoundError):
                 filesystem.delete_file(f"{root}/{name}")
 
-        self._attempt(f"delete {name} in", delete)
+        self._persist(f"delete {name} in", delete)
 
-    @cached_property
-    def _opened(self) -> tuple[fs.FileSystem, str]:
-        if self.path:
-            return fs.LocalFileSystem(), self.path.as_posix()
-        uri = self.uri.replace(" ", "%20")
-        if not uri.startswith("s3") and "retry_limit_seconds" not in uri:
-            uri += f"{'&' if '?' in uri else '?'}retry_limit_seconds={GCS_RETRY_SECONDS}"
-        filesystem, root = fs.FileSystem.from_uri(uri)
-        return filesystem, root.rstrip("/")
+    def _list(self) -> list[str]:
+        filesystem, root = self._open()
+        found = filesystem.get_file_info(fs.FileSelector(root, allow_not_found=True))
+        return sorted(info.base_name for info in found if info.is_file)
 
-    def _attempt(self, doing: str, action: Callable[[], T]) -> T:
-        pauses = iter(RETRY_PAUSES)
-        while True:
-            try:
-                return action()
-            except (OSError, ArrowException, ValueError) as error:
-                pause = next(pauses, None) if self._may_pass(error) else None
-                if pause is None:
-                    number = getattr(error, "errno", None)
-                    cause = os.strerror(number) if number else str(error)
-                    raise StorageError(f"cannot {doing} {self.uri}: {cause}") from error
-                time.sleep(pause)
+    def _open(self, guard: Guard | None = None) -> tuple[fs.FileSystem, str]:
+        if self._opened is None:
+            self._opened = object_store(self.uri)
+        if guard:
+            guard(self._list())
+        return self._opened
 
-    def _may_pass(self, error: Exception) -> bool:
-        if not isinstance(error, OSError) or isinstance(error, FileNotFoundError):
-            return False
-        return self.path is None or error.errno in PASSING
-
-
-def _local_path(location: str) -> Path | None:
-    match = URI.match(location)
-    if match is None:
-        return Path(os.path.expanduser(location)).absolute()  # noqa: PTH111 (Path's raises on an unknown user)
-    scheme, rest = match[1], location[match.end() :]
-    if scheme == "file":
-        if not rest.startswith(("/", "localhost/")):
-            raise InputError(f"{location} names another host: write file:///PATH, with three slashes")
-        return Path(unquote(urlsplit(location).path))
-    if scheme not in OBJECT_STORES:
-        raise InputError(f"a run directory is a path, s3://BUCKET/FOLDER or gs://BUCKET/FOLDER, not {scheme}://")
-    if re.match(r"[^/]*:.*@", rest):  # a secret key may hold slashes
-        raise InputError("a run directory's name is printed and logged: give its credentials in the environment")
-    if not re.match(r"[^/?]", rest):
-        raise InputError(f"{location} names no bucket")
-    return None
+    def _persist(self, doing: str, action: Callable[[Attempt], T]) -> T:
+        try:
+            return persistently(action, partial(may_pass, on_disk=self.path is not None))
+        except GaveUp as error:
+            raise Outage(f"cannot {doing} {self.uri}: {error}") from error
+        except (OSError, ArrowException, ValueError) as error:
+            number = getattr(error, "errno", None)
+            raise StorageError(f"cannot {doing} {self.uri}: {os.strerror(number) if number else error}") from error
 
 
 def write_durably(path: Path, data: bytes) -> None:

@@ -61,7 +61,8 @@ def search(prepare: "Callable[[], tuple[Task[A], Settings]]", flags: Mapping[str
         failures.append(f"the last checkpoint was not written: {ending.unsaved}")
     with signals.catching():
         try:
-            present(ending.answer, flags, signals.received is not None or ending.failure is not None)
+            interrupted = signals.received is not None or ending.info.stopped_by == "interrupted"
+            present(ending.answer, flags, interrupted or ending.failure is not None)
         except IslandsError as error:
             failures.append(str(error))
         _say_how_it_ended(ending.info, settings)

@@ -1,12 +1,11 @@
 """When a run ends. To add a rule, subclass `StoppingRule` and list it in `stopping_rules`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from islands.config import Settings
 from islands.engine.budget import TimeBudget
 from islands.engine.part import Part
-from islands.engine.signals import Signals
 
 
 class StoppingRule:
@@ -24,13 +23,15 @@ class StoppingRule:
 
 
 class Interrupt(StoppingRule):
+    """By a signal, or by another driver that has taken the run over and may need its CPUs."""
+
     reason = "interrupted"
 
-    def __init__(self, signals: Signals) -> None:
-        self._signals = signals
+    def __init__(self, *seconds_since: Callable[[], float]) -> None:
+        self._seconds_since = seconds_since
 
     def seconds_overdue(self) -> float:
-        return self._signals.seconds_since()
+        return max(seconds() for seconds in self._seconds_since)
 
 
 class TimeLimit(StoppingRule):
@@ -60,9 +61,9 @@ class NoImprovement(StoppingRule):
         return part.last_gain + part.resolved.stall
 
 
-def stopping_rules(settings: Settings, budget: TimeBudget, signals: Signals) -> list[StoppingRule]:
+def stopping_rules(settings: Settings, budget: TimeBudget, interrupt: Interrupt) -> list[StoppingRule]:
     """Where several apply at once, the first gives the reason."""
-    rules: list[StoppingRule] = [Interrupt(signals)]
+    rules: list[StoppingRule] = [interrupt]
     if settings.time_limit is not None:
         rules.append(TimeLimit(budget))
     if settings.generations is not None:

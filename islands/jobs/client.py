@@ -211,7 +211,8 @@ def _build_task(kind: str, source: Any, keywords: Mapping[str, Any]) -> "Task[An
 
 
 def _lasting(run_dir: str | None) -> str:
-    from islands.checkpoints.storage import URI, Store
+    from islands.checkpoints.locations import URI
+    from islands.checkpoints.storage import Store
 
     if run_dir is None or not (URI.match(run_dir) or run_dir.startswith("/")):
         raise InputError(

@@ -121,10 +121,10 @@ def test_working_state_of_another_layout_is_renewed(caplog):
 def test_a_passing_storage_error_does_not_end_the_search(monkeypatch, caplog):
     write, failures = Store.write, [errno.ENOSPC]
 
-    def full_once(store, name, data):
+    def full_once(store, name, *rest):
         if name.startswith("checkpoint") and failures:
             raise StorageError(f"error {failures.pop()}")
-        write(store, name, data)
+        write(store, name, *rest)
 
     monkeypatch.setattr(Store, "write", full_once)
     assert run(generations=30, run_dir="run") == run(generations=30)

@@ -43,7 +43,7 @@ def test_a_live_driver_keeps_others_out_and_a_killed_one_does_not(tmp_path, monk
     for name in (".checkpoint-1.arrow.0123abcd.partial", "notes.pulse"):
         (tmp_path / name).touch()
     with Lease(store) as held:
-        held.check()
+        held.delete("absent")
     assert store.names() == ["notes.pulse"]
 
 
@@ -53,7 +53,7 @@ def test_a_driver_on_another_machine_is_known_by_its_pulse(s3, elsewhere, monkey
     with Lease(store) as first:
         with pytest.raises(InputError, match="in use"), Lease(store):
             pass
-        first.check()
+        first.write("a", b"")
 
 
 def test_a_frozen_driver_loses_the_directory_for_good(tmp_path, elsewhere):
@@ -62,10 +62,11 @@ def test_a_frozen_driver_loses_the_directory_for_good(tmp_path, elsewhere):
     frozen._keep_pulsing = lambda: None
     with frozen:
         with Lease(store) as second:
-            frozen._pulse()
-            second.check()
-        with pytest.raises(IslandsError, match="taken over"):
-            frozen.check()
+            second.write("a", b"second")
+        for change in (frozen._pulse, lambda: frozen.write("a", b"frozen"), lambda: frozen.delete("a")):
+            with pytest.raises(IslandsError, match="taken over"):
+                change()
+    assert (store.names(), store.read("a")) == (["a"], b"second")
 
 
 def test_a_claim_that_is_long_dead_is_not_watched(tmp_path, monkeypatch):

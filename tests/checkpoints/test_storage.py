@@ -4,8 +4,7 @@ import secrets
 
 import pytest
 
-from islands.checkpoints import storage
-from islands.checkpoints.storage import StorageError, Store
+from islands.checkpoints.storage import Outage, StorageError, Store
 from islands.errors import InputError
 
 
@@ -50,10 +49,10 @@ def test_only_a_passing_error_is_retried_and_none_spoils_the_file(number, surviv
     assert (store.names(), store.read("a")) == (["a"], b"new" if survives else b"old")
 
 
-def test_a_missing_bucket_is_named(s3, monkeypatch):
-    monkeypatch.setattr(storage, "RETRY_PAUSES", (0,))
-    with pytest.raises(StorageError, match=r"cannot write to s3://absent/run: .*bucket"):
+def test_a_missing_bucket_is_named_and_is_no_outage(s3):
+    with pytest.raises(StorageError, match=r"cannot write to s3://absent/run: .*bucket") as refusal:
         Store("s3://absent/run").write("a", b"")
+    assert not isinstance(refusal.value, Outage)
 
 
 def test_a_file_is_no_folder(tmp_path):
