@@ -22,6 +22,7 @@ NAMES = (
     "scaling",
     "overhead",
     "soak",
+    "partitions",
     "siblings",
     "flow_bounds",
     "fuzzing",

@@ -1,4 +1,4 @@
-"""A real Ray cluster and a real S3 server, on loopback only. The tests and the soak use them."""
+"""A real Ray cluster and servers for S3 and GCS, on loopback only. The tests and the soak use them."""
 
 import os
 import secrets
@@ -76,21 +76,37 @@ def s3_variables(url: str) -> dict[str, str]:
     }
 
 
+def gcs_command(ip: str, port: int) -> list[str]:
+    flags = f"--host={ip}", f"--port={port}", "--in-memory", f"--default-bucket={BUCKET}"
+    return [sys.executable, "-u", "-m", "gcp_storage_emulator", "start", *flags]
+
+
+def location(scheme: str, ip: str, port: int) -> str:
+    """A new run directory on a server of our own. GCS needs no credentials, and S3 takes the environment's."""
+    rest = f"{BUCKET}/{secrets.token_hex(4)}?scheme=http&endpoint_override={ip}:{port}"
+    return f"gs://anonymous@{rest}" if scheme == "gs" else f"s3://{rest}&region=us-east-1"
+
+
+@contextmanager
+def serving(command: Callable[[str, int], list[str]]) -> Iterator[int]:
+    """On loopback. Gives the port."""
+    port = free_port()
+    with subprocess.Popen(command("127.0.0.1", port), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as server:
+        try:
+            wait_until(lambda: _listens("127.0.0.1", port))
+            yield port
+        finally:
+            server.kill()
+
+
 @contextmanager
 def s3_server() -> Iterator[dict[str, str]]:
     """Gives the environment variables that lead to it. It has one bucket."""
-    port = free_port()
-    with subprocess.Popen(
-        s3_command("127.0.0.1", port), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    ) as server:
-        try:
-            wait_until(lambda: _listens("127.0.0.1", port))
-            url = f"http://127.0.0.1:{port}"
-            opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            opener.open(urllib.request.Request(f"{url}/{BUCKET}", method="PUT"), timeout=PATIENCE).close()
-            yield s3_variables(url)
-        finally:
-            server.kill()
+    with serving(s3_command) as port:
+        url = f"http://127.0.0.1:{port}"
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        opener.open(urllib.request.Request(f"{url}/{BUCKET}", method="PUT"), timeout=PATIENCE).close()
+        yield s3_variables(url)
 
 
 def node_command(python: str, ip: str, *flags: str) -> list[str]:

@@ -31,12 +31,6 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
 
-def location(scheme: str, ip: str, port: int) -> str:
-    """A run directory on a server of our own. It needs no credentials for GCS, and those of the environment for S3."""
-    rest = f"runs/a?scheme=http&endpoint_override={ip}:{port}"
-    return f"gs://anonymous@{rest}" if scheme == "gs" else f"s3://{rest}&region=us-east-1"
-
-
 if __name__ == "__main__":
     with BrokenStore(sys.argv[1], int(sys.argv[2]), 503) as server:
         print("Running on", flush=True)

@@ -1,6 +1,5 @@
 """An endless job at a site, and the faults that it must come through. Each raises if it does not."""
 
-import json
 import re
 import secrets
 import shutil
@@ -15,7 +14,7 @@ import psutil
 import islands
 from benchmarks.hosts.network import from_all
 from benchmarks.hosts.site import ISLANDS, Site
-from benchmarks.testbed import BUCKET, await_line, wait_until
+from benchmarks.testbed import BUCKET, actors, await_line, wait_until
 from islands.checkpoints.directory import read_checkpoint
 
 ENDLESS = "--generations=1000000000", "--checkpoint-every=1"
@@ -33,6 +32,8 @@ while len(seen) <= int(sys.argv[3]):
 data = encode(newest)
 Store(sys.argv[2]).write(file_name(1, data), data)
 """
+# The kernel still sends what a closed connection had queued. A part of an upload that is never completed is no file.
+HARMLESS = re.compile(r"GET |PUT .*[?&]partNumber=")
 IMPATIENT = "from islands.checkpoints import lease; lease.SILENT_PULSES = {}; from islands.cli import main; main()"
 
 
@@ -69,27 +70,34 @@ def as_undisturbed(states: Sequence[State], ledger: Path, **settings: object) ->
 class Job:
     def __init__(self, site: Site, ledger: Path, *flags: str) -> None:
         self._site, self._network = site, site.network
-        self.run_dir = f"s3://{BUCKET}/{secrets.token_hex(4)}"
-        self._command = "submit", ledger.name, *flags, f"--run-dir={self.run_dir}", "--preinstalled"
+        self._command = "submit", ledger.name, *flags, "--preinstalled"
         shutil.copy(ledger, site.client.home)
+        self.forget()
+
+    def forget(self) -> None:
+        """The next submission starts afresh."""
+        self.run_dir = f"s3://{BUCKET}/{secrets.token_hex(4)}"
 
     def submit(self, *limits: str) -> None:
         """Returns once it searches on Ray."""
-        self.id = self._site.islands(*self._command, *(limits or ENDLESS), self._site.address).stdout.strip()
+        flags = *(limits or ENDLESS), f"--run-dir={self.run_dir}", self._site.address
+        self.id = self._site.islands(*self._command, *flags).stdout.strip()
         self.await_line("Searching on Ray")
+
+    def await_end(self) -> None:
+        self._site.islands("logs", self.id, "--follow", self._site.address)
 
     def log(self) -> str:
         return self._site.job_log(self.id)
 
-    def await_line(self, pattern: str, after: int = 0) -> re.Match[str]:
-        """`after` is a length of the log."""
-        wait_until(lambda: re.search(f"{pattern}|^Error|^Traceback", self.log()[after:], re.MULTILINE))
-        if not (found := re.search(pattern, self.log()[after:])):
+    def await_line(self, pattern: str) -> re.Match[str]:
+        wait_until(lambda: re.search(f"{pattern}|^Error|^Traceback", self.log(), re.MULTILINE))
+        if not (found := re.search(pattern, self.log())):
             raise RuntimeError(f"the job did not print {pattern!r}: {self.log()[-3000:]}")
         return found
 
-    def state(self, checkpoints: int = 2) -> State:
-        """After this many more, since the first may have been on its way."""
+    def state(self, checkpoints: int = 1) -> State:
+        """After this many more, each of a later generation."""
         folder = secrets.token_hex(4)
         self._site.client.run("python", "-c", FETCH, self.run_dir, folder, checkpoints)
         return State.of(self._site.client.home / folder)
@@ -98,14 +106,14 @@ class Job:
         self._site.islands("stop", self.id, self._site.address)
 
     def cut_off_a_worker(self, seconds: float) -> State:
-        """If Ray has given the node up meanwhile, it has shut itself down, and is started again."""
-        worker, before = self._site.workers[0], len(self.log())
+        """If Ray has given the node up meanwhile, it shuts itself down, and is started again. It must get work."""
+        site, worker = self._site, self._site.workers[0]
         with self._network.disturbed(from_all(worker.name)):
             time.sleep(seconds)
-        state = self.state()
-        if "A worker was lost" in self.log()[before:]:
-            self._site.nodes[worker][0].wait(60)
-            self._site.join(worker)
+        state = self.state(2)  # the first may have been on its way
+        if site.nodes[worker][0].poll() is not None:
+            site.join(worker)
+        wait_until(lambda: actors(psutil.Process(site.nodes[worker][0].pid)))
         return state
 
     def lose_packets(self, share: float, seconds: float) -> State:
@@ -133,14 +141,13 @@ class Job:
             await_line(driver, log, "Resuming from generation")
             before = len(site.requests(site.head))
         self.await_line("Error: .* was taken over by another run")
-        wait_until(
-            lambda: json.loads(site.islands("status", self.id, site.address, "--json").stdout)["status"] == "failed"
-        )
+        self.await_end()
         state = self.state()
         psutil.Process(driver.pid).children()[0].terminate()
         driver.wait()
-        if set(methods := site.requests(site.head)[before:]) != {"GET"}:
-            raise RuntimeError(f"the driver that lost its directory has since sent {methods}")
+        sent = site.requests(site.head)[before:]
+        if not sent or not all(map(HARMLESS.match, sent)):
+            raise RuntimeError(f"the driver that lost its directory has since sent {sent}")
         if "Error" in log.read_text() or "Warning" in log.read_text():
             raise RuntimeError(f"the new driver was disturbed: {log.read_text()[-3000:]}")
         return state

@@ -44,8 +44,8 @@ class Site:
         return "".join(log.read_text() for log in self.head.tmp.glob(f"ray/session_2*/logs/job-driver-{job}.log"))
 
     def requests(self, host: Host) -> list[str]:
-        """The methods of all that the store has had from this host."""
-        return re.findall(rf'^{re.escape(host.ip)} .*?"\S*?([A-Z]+) /', self._requests.read_text(), re.MULTILINE)
+        """The method and the path of all that the store has had from this host."""
+        return re.findall(rf'^{re.escape(host.ip)} .*?"\S*?([A-Z]+ /\S*)', self._requests.read_text(), re.MULTILINE)
 
     def replace_head(self) -> None:
         """It loses power. The workers are restarted, to join a head on another host."""

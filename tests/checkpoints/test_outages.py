@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.hosts.broken_store import BrokenStore, location
-from benchmarks.testbed import s3_variables, wait_until
+from benchmarks.hosts.broken_store import BrokenStore
+from benchmarks.testbed import location, s3_variables, wait_until
 from islands.checkpoints import directory, lease, retries, storage
 from islands.checkpoints.directory import RunDirectory, read_checkpoint
 from islands.checkpoints.lease import Lease

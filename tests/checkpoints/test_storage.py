@@ -4,23 +4,29 @@ import secrets
 
 import pytest
 
+from benchmarks.testbed import gcs_command, location, serving
 from islands.checkpoints.storage import Outage, StorageError, Store
 from islands.errors import InputError
 
 
-@pytest.fixture(params=["path", "file", "s3"])
+@pytest.fixture(params=["path", "file", "s3", "gs"])
 def store(request, tmp_path):
     if request.param == "s3":
         request.getfixturevalue("s3")
-        return Store(f"s3://runs/{secrets.token_hex(4)}/a run/")
-    folder = tmp_path / "new" / "a run?"
-    return Store(folder if request.param == "path" else folder.as_uri())
+        yield Store(f"s3://runs/{secrets.token_hex(4)}/a run/")
+    elif request.param == "gs":
+        with serving(gcs_command) as port:
+            yield Store(location("gs", "127.0.0.1", port))
+    else:
+        folder = tmp_path / "new" / "a run?"
+        yield Store(folder if request.param == "path" else folder.as_uri())
 
 
 def test_files_are_written_replaced_listed_and_deleted(store):
     assert store.names() == []
     store.write("b.gz", b"not compressed")
-    store.write("a", b"first")
+    store.write("a", b"")
+    assert store.read("a") == b""
     store.write("a", b"\0second")
     assert store.names() == ["a", "b.gz"]
     assert (store.read("a"), store.read("b.gz")) == (b"\0second", b"not compressed")
