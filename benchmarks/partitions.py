@@ -5,8 +5,11 @@ import re
 import shutil
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import numpy as np
+import psutil
 
 import islands
 from benchmarks.common import heading, instance_path, table
@@ -17,7 +20,7 @@ from benchmarks.hosts.site import ISLANDS, S3_PORT, Site
 from benchmarks.testbed import await_line, gcs_command, location, wait_until
 
 SCHEMES = {"ledger-30000-300000000": "free", "invoices-10000": "set-off"}
-TIMED_GENERATIONS = {"ledger-30000-300000000": 800, "invoices-10000": 2_400}
+TIMED_GENERATIONS = {"ledger-30000-300000000": 700, "invoices-10000": 2_400}
 FAULT_SECONDS, LOSS, ROUND_TRIP = 60, 0.05, 0.020
 MOST_SECONDS = 30  # that a store which is down may cost
 PORTS = {"s3": S3_PORT, "gs": 9001, "503": 9002}
@@ -57,26 +60,44 @@ def faults(names: tuple[str, ...] = tuple(SCHEMES)) -> None:
 
 def latency(names: tuple[str, ...] = tuple(SCHEMES)) -> None:
     heading(
-        "A slow network", "Seconds from a job's move to Ray until its result. Runs with and without delay alternate."
+        "A slow network",
+        "Seconds from a job's move to Ray until its result. Runs with and without delay alternate. The second ratio is "
+        "of these seconds for each second of the actors' CPU, which takes out changes in the machine's speed.",
     )
 
     def row(name: str) -> list[object]:
-        seconds, starts = {0.0: [], ROUND_TRIP: []}, set()
+        runs: dict[float, list[tuple[float, float]]] = {0.0: [], ROUND_TRIP: []}
         with _site(name) as (site, job):
-            for round_trip in (0.0, ROUND_TRIP, ROUND_TRIP, 0.0):
+            for round_trip in (0.0, ROUND_TRIP, ROUND_TRIP, 0.0, 0.0, ROUND_TRIP):
                 with site.network.disturbed(round_trip=round_trip):
-                    job.forget()
-                    job.submit(f"--generations={TIMED_GENERATIONS[name]}")
-                    began = time.perf_counter()
-                    job.await_line("Stopped at the generation limit")
-                    seconds[round_trip].append(time.perf_counter() - began)
-                starts.add(job.await_line(r"on Ray from generation ([\d,]+)")[1])
-                job.await_end()
-        span = f"{' or '.join(sorted(starts))} to {TIMED_GENERATIONS[name]:,}"
-        shown = (", ".join(f"{each:.1f}" for each in runs) for runs in seconds.values())
-        return [name, span, *shown, f"{sum(seconds[ROUND_TRIP]) / sum(seconds[0.0]):.2f}"]
+                    runs[round_trip].append(_timed(site, job, TIMED_GENERATIONS[name]))
+        (seconds, cpu), (slow_seconds, slow_cpu) = (np.sum(each, axis=0) for each in runs.values())
+        shown = (", ".join(f"{run[0]:.1f}" for run in each) for each in runs.values())
+        ratio = slow_seconds / seconds
+        return [name, TIMED_GENERATIONS[name], *shown, f"{ratio:.2f}", f"{ratio * cpu / slow_cpu:.2f}"]
 
-    table(["Instance", "Generations", "No delay", f"{1000 * ROUND_TRIP:g} ms round trip", "Ratio"], map(row, names))
+    header = ["Instance", "Generations", "No delay", f"{1000 * ROUND_TRIP:g} ms round trip", "Ratio", "By CPU"]
+    table(header, map(row, names))
+
+
+def _timed(site: Site, job: Job, generations: int) -> tuple[float, float]:
+    """The seconds of a new run on Ray, and those of its actors' CPU."""
+    job.forget()
+    job.submit(f"--generations={generations}")
+    began, working = time.perf_counter(), [actor for worker in site.workers for actor in site.actors(worker)]
+    before = latest = sum(actor.cpu_times().user for actor in working)
+
+    def ended() -> bool:
+        nonlocal latest
+        with suppress(psutil.NoSuchProcess):
+            latest = sum(actor.cpu_times().user for actor in working)
+        return bool(re.search("^(Stopped at|Error)", job.log(), re.MULTILINE))
+
+    wait_until(ended)
+    seconds = time.perf_counter() - began
+    job.await_line("Stopped at the generation limit")
+    job.await_end()
+    return seconds, latest - before
 
 
 def outages() -> None:

@@ -14,7 +14,7 @@ import psutil
 import islands
 from benchmarks.hosts.network import from_all
 from benchmarks.hosts.site import ISLANDS, Site
-from benchmarks.testbed import BUCKET, actors, await_line, wait_until
+from benchmarks.testbed import BUCKET, await_line, wait_until
 from islands.checkpoints.directory import read_checkpoint
 
 ENDLESS = "--generations=1000000000", "--checkpoint-every=1"
@@ -113,7 +113,7 @@ class Job:
         state = self.state(2)  # the first may have been on its way
         if site.nodes[worker][0].poll() is not None:
             site.join(worker)
-        wait_until(lambda: actors(psutil.Process(site.nodes[worker][0].pid)))
+        wait_until(lambda: site.actors(worker))
         return state
 
     def lose_packets(self, share: float, seconds: float) -> State:

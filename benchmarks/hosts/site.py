@@ -8,9 +8,21 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+import psutil
+
 from benchmarks.common import ROOT
 from benchmarks.hosts.network import Host, Network, from_all, ip_of
-from benchmarks.testbed import BUCKET, NODE_STARTED, QUIET, await_line, node_command, quieten, s3_command, s3_variables
+from benchmarks.testbed import (
+    BUCKET,
+    NODE_STARTED,
+    QUIET,
+    actors,
+    await_line,
+    node_command,
+    quieten,
+    s3_command,
+    s3_variables,
+)
 from islands_core.cache import PACKAGE, cache_folder
 
 S3_PORT = 9000
@@ -46,6 +58,9 @@ class Site:
     def requests(self, host: Host) -> list[str]:
         """The method and the path of all that the store has had from this host."""
         return re.findall(rf'^{re.escape(host.ip)} .*?"\S*?([A-Z]+ /\S*)', self._requests.read_text(), re.MULTILINE)
+
+    def actors(self, worker: Host) -> list[psutil.Process]:
+        return actors(psutil.Process(self.nodes[worker][0].pid))
 
     def replace_head(self) -> None:
         """It loses power. The workers are restarted, to join a head on another host."""

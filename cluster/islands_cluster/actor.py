@@ -6,6 +6,7 @@ from collections.abc import Collection
 
 import ray
 
+from islands_cluster.patches import from_patches, to_patches
 from islands_cluster.replica import Replica
 from islands_core.cache import PACKAGE
 from islands_core.host import Epoch, Host, Report, report_on
@@ -64,7 +65,7 @@ class IslandHost:
     def run_jobs(self, part: str, indices: range, afresh: bool, *updates: bytes) -> tuple[bytes, bytes]:
         """A receipt for the driver, and the results by index for the actor that combines them."""
         replica = self._replicas[part] = self._replicas[part].updated(afresh, updates)
-        return pack(None), pack({index: replica.jobs[index]() for index in indices})
+        return pack(None), pack({index: to_patches(replica.jobs[index](), replica.state) for index in indices})
 
     @ray.method(num_returns=2)
     def combine(self, epoch: Epoch, *batches: bytes) -> tuple[bytes, bytes]:
@@ -74,9 +75,11 @@ class IslandHost:
         """
         replica = self._replicas[epoch.part]
         results = {index: result for batch in batches for index, result in pickle.loads(batch).items()}
-        changes = replica.problem.combine(replica.state, [results[at] for at in sorted(results)]) if batches else {}
+        in_order = [from_patches(results[index], replica.state) for index in sorted(results)]
+        changes = replica.problem.combine(replica.state, in_order) if batches else {}
         after = Replica(replica.problem, replica.state | changes)
-        return pack((report_on(after.problem, 0, Island.viewing(after.state), epoch), len(after.jobs))), pack(changes)
+        report = report_on(after.problem, 0, Island.viewing(after.state), epoch)
+        return pack((report, len(after.jobs))), to_patches(changes, replica.state)
 
     def drop(self, part: str) -> bytes:
         self._replicas.pop(part, None)

@@ -1,9 +1,9 @@
 """An actor's copy of a shared state. It is kept up to date with the changes of each round, from the object store."""
 
-import pickle
 from collections.abc import Sequence
 from functools import cached_property
 
+from islands_cluster.patches import from_patches
 from islands_core.arrays import Arrays
 from islands_core.divided import DividedProblem, Job
 
@@ -24,5 +24,5 @@ class Replica:
             return self
         state = {} if afresh else dict(self.state)
         for update in updates:
-            state |= pickle.loads(update)
+            state |= from_patches(update, state)
         return Replica(self.problem, state)

@@ -5,7 +5,6 @@ them, and each round's changes from there to all. The state depends on nothing b
 are run again from the driver's snapshot.
 """
 
-import pickle
 import time
 from collections.abc import Callable
 from typing import TypeVar
@@ -13,8 +12,8 @@ from weakref import WeakKeyDictionary
 
 import ray
 
-from islands_cluster.actor import pack
 from islands_cluster.errors import ClusterError
+from islands_cluster.patches import from_patches, to_patches
 from islands_cluster.workers import POLL, Worker, WorkerGroup, WorkerLost
 from islands_core.arrays import Arrays
 from islands_core.host import Epoch, Report, RoundCancelled
@@ -73,7 +72,7 @@ class SharedPart:
 
     def _renew_snapshot(self) -> Arrays:
         for number in range(self._snapshot_round + 1, self._rounds + 1):
-            changes = pickle.loads(self._group.fetch(self._changes[number]))
+            changes = from_patches(self._group.fetch(self._changes[number]), self._snapshot)
             self._snapshot, self._snapshot_round, self._stored = self._snapshot | changes, number, None
         # The last changes are kept, since most workers have yet to see them.
         self._changes = {number: ref for number, ref in self._changes.items() if number == self._rounds}
@@ -117,6 +116,7 @@ class SharedPart:
         report, changes = self._combine(idle[-1], epoch, results)
         self._reached += 1
         self._changes[self._reached] = changes
+        ray.wait([changes], timeout=0)  # starts fetching them, so that a snapshot need not wait
         return report
 
     def _ended(self, receipts: list[ray.ObjectRef]) -> list[ray.ObjectRef]:
@@ -133,7 +133,7 @@ class SharedPart:
             self.load(worker)
         afresh = held is None or (held < self._reached and held + 1 not in self._changes)
         if held is None or afresh:
-            self._stored = self._stored or ray.put(pack(self._snapshot))
+            self._stored = self._stored or ray.put(to_patches(self._snapshot, {}))
             held, updates = self._snapshot_round, [self._stored]
         updates += [self._changes[number] for number in range(held + 1, self._reached + 1)]
         self._held[worker] = self._reached
