@@ -4,12 +4,11 @@ import json
 import re
 import shutil
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections import deque
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial
 from pathlib import Path
-
-import numpy as np
-import psutil
 
 import islands
 from benchmarks.common import heading, instance_path, table
@@ -20,17 +19,23 @@ from benchmarks.hosts.site import ISLANDS, S3_PORT, Site
 from benchmarks.testbed import await_line, gcs_command, location, wait_until
 
 SCHEMES = {"ledger-30000-300000000": "free", "invoices-10000": "set-off"}
-TIMED_GENERATIONS = {"ledger-30000-300000000": 700, "invoices-10000": 2_400}
+TIMED_GENERATIONS = {"ledger-30000-300000000": 1_000, "invoices-10000": 5_000}
+TURN_SECONDS = 2
 FAULT_SECONDS, LOSS, ROUND_TRIP = 60, 0.05, 0.020
 MOST_SECONDS = 30  # that a store which is down may cost
 PORTS = {"s3": S3_PORT, "gs": 9001, "503": 9002}
+
+
+@cache
+def _compile(name: str) -> None:
+    islands.solve(instance_path(name), scheme=SCHEMES[name], generations=300)
 
 
 @contextmanager
 def _site(name: str) -> Iterator[tuple[Site, Job]]:
     if reason := obstacle():
         raise RuntimeError(f"this machine allows no namespaces: {reason}")
-    islands.solve(instance_path(name), scheme=SCHEMES[name], generations=400, workers=0)  # compiles
+    _compile(name)
     with Network() as network:
         site = Site(network)
         yield site, Job(site, instance_path(name), f"--scheme={SCHEMES[name]}")
@@ -61,43 +66,44 @@ def faults(names: tuple[str, ...] = tuple(SCHEMES)) -> None:
 def latency(names: tuple[str, ...] = tuple(SCHEMES)) -> None:
     heading(
         "A slow network",
-        "Seconds from a job's move to Ray until its result. Runs with and without delay alternate. The second ratio is "
-        "of these seconds for each second of the actors' CPU, which takes out changes in the machine's speed.",
+        "Seconds from a job's submission until its result is saved and printed. The two jobs take turns of "
+        f"{TURN_SECONDS} s, each paused while the other runs, so that changes in the machine's speed reach both.",
     )
 
     def row(name: str) -> list[object]:
-        runs: dict[float, list[tuple[float, float]]] = {0.0: [], ROUND_TRIP: []}
-        with _site(name) as (site, job):
-            for round_trip in (0.0, ROUND_TRIP, ROUND_TRIP, 0.0, 0.0, ROUND_TRIP):
-                with site.network.disturbed(round_trip=round_trip):
-                    runs[round_trip].append(_timed(site, job, TIMED_GENERATIONS[name]))
-        (seconds, cpu), (slow_seconds, slow_cpu) = (np.sum(each, axis=0) for each in runs.values())
-        shown = (", ".join(f"{run[0]:.1f}" for run in each) for each in runs.values())
-        ratio = slow_seconds / seconds
-        return [name, TIMED_GENERATIONS[name], *shown, f"{ratio:.2f}", f"{ratio * cpu / slow_cpu:.2f}"]
+        with ExitStack() as stack:
+            jobs = {}
+            for round_trip in (0.0, ROUND_TRIP):
+                site, job = stack.enter_context(_site(name))
+                stack.enter_context(site.network.disturbed(round_trip=round_trip))
+                job.send(f"--generations={TIMED_GENERATIONS[name]}")
+                site.network.pause()
+                jobs[site.network] = job
+            quick, slow = _in_turns(jobs)
+            first = " and ".join(job.await_line(r"on Ray from generation ([\d,]+)")[1] for job in jobs.values())
+        return [name, first, TIMED_GENERATIONS[name], quick, slow, f"{slow / quick:.2f}"]
 
-    header = ["Instance", "Generations", "No delay", f"{1000 * ROUND_TRIP:g} ms round trip", "Ratio", "By CPU"]
-    table(header, map(row, names))
+    table(
+        ["Instance", "On Ray from", "Generations", "No delay", f"{1000 * ROUND_TRIP:g} ms round trip", "Ratio"],
+        map(row, names),
+    )
 
 
-def _timed(site: Site, job: Job, generations: int) -> tuple[float, float]:
-    """The seconds of a new run on Ray, and those of its actors' CPU."""
-    job.forget()
-    job.submit(f"--generations={generations}")
-    began, working = time.perf_counter(), [actor for worker in site.workers for actor in site.actors(worker)]
-    before = latest = sum(actor.cpu_times().user for actor in working)
-
-    def ended() -> bool:
-        nonlocal latest
-        with suppress(psutil.NoSuchProcess):
-            latest = sum(actor.cpu_times().user for actor in working)
-        return bool(re.search("^(Stopped at|Error)", job.log(), re.MULTILINE))
-
-    wait_until(ended)
-    seconds = time.perf_counter() - began
-    job.await_line("Stopped at the generation limit")
-    job.await_end()
-    return seconds, latest - before
+def _in_turns(jobs: Mapping[Network, Job]) -> list[float]:
+    """The seconds that each has run when it ends."""
+    seconds, waiting = dict.fromkeys(jobs, 0.0), deque(jobs)
+    while waiting:
+        (network := waiting.popleft()).resume()
+        began = time.perf_counter()
+        with suppress(TimeoutError):
+            wait_until(partial(jobs[network].has_printed, "^(Stopped at|Error)"), TURN_SECONDS)
+        network.pause()
+        seconds[network] += time.perf_counter() - began
+        if jobs[network].has_printed("^(Error|Warning)"):
+            raise RuntimeError(f"a job was disturbed: {jobs[network].log()[-3000:]}")
+        if not jobs[network].has_printed("^Stopped at"):
+            waiting.append(network)
+    return list(seconds.values())
 
 
 def outages() -> None:
@@ -134,7 +140,7 @@ def _outages(name: str, limit: int = 15) -> Iterator[tuple[str, float]]:
             began = time.perf_counter()
             job.stop()
             yield "`s3://` falls silent as a job is stopped", time.perf_counter() - began
-        job.await_line(r"(?s)[\d,]+ payments.*Error: the last checkpoint was not written")
+        job.await_line(r"[\d,]+ payments[\s\S]*Error: the last checkpoint was not written")
 
 
 def _refused(site: Site, cause: str, *command: str) -> float:

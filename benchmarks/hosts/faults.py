@@ -72,16 +72,15 @@ class Job:
         self._site, self._network = site, site.network
         self._command = "submit", ledger.name, *flags, "--preinstalled"
         shutil.copy(ledger, site.client.home)
-        self.forget()
-
-    def forget(self) -> None:
-        """The next submission starts afresh."""
         self.run_dir = f"s3://{BUCKET}/{secrets.token_hex(4)}"
 
-    def submit(self, *limits: str) -> None:
-        """Returns once it searches on Ray."""
-        flags = *(limits or ENDLESS), f"--run-dir={self.run_dir}", self._site.address
+    def send(self, *limits: str) -> None:
+        flags = *limits, f"--run-dir={self.run_dir}", self._site.address
         self.id = self._site.islands(*self._command, *flags).stdout.strip()
+
+    def submit(self) -> None:
+        """With no end. Returns once it searches on Ray."""
+        self.send(*ENDLESS)
         self.await_line("Searching on Ray")
 
     def await_end(self) -> None:
@@ -90,9 +89,12 @@ class Job:
     def log(self) -> str:
         return self._site.job_log(self.id)
 
+    def has_printed(self, pattern: str) -> re.Match[str] | None:
+        return re.search(pattern, self.log(), re.MULTILINE)
+
     def await_line(self, pattern: str) -> re.Match[str]:
-        wait_until(lambda: re.search(f"{pattern}|^Error|^Traceback", self.log(), re.MULTILINE))
-        if not (found := re.search(pattern, self.log())):
+        wait_until(lambda: self.has_printed(f"{pattern}|^Error|^Traceback"))
+        if not (found := self.has_printed(pattern)):
             raise RuntimeError(f"the job did not print {pattern!r}: {self.log()[-3000:]}")
         return found
 

@@ -4,11 +4,12 @@ import json
 import os
 import shlex
 import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Self
 
@@ -50,9 +51,11 @@ class Network:
         script = Path(__file__).with_name("bridge.py")
         self.bridge = subprocess.Popen(["unshare", *NEW_USER, "--net", sys.executable, "-P", script], **PIPES)
         self.hosts: list[Host] = []
+        self._paused: list[psutil.Process] = []
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.resume()
         for host in self.hosts:
             host.kill()
         self.bridge.communicate()
@@ -66,6 +69,13 @@ class Network:
             yield
         finally:
             self.order("disturb", cuts=[], loss=0, delay=0)
+
+    def pause(self) -> None:
+        self._paused = [process for host in self.hosts for process in host.processes()]
+        _signal(self._paused, signal.SIGSTOP)
+
+    def resume(self) -> None:
+        _signal(reversed(self._paused), signal.SIGCONT)  # children first, or `nsenter` would stop again with its own
 
     def order(self, do: str, **arguments: object) -> None:
         _tell(self.bridge, json.dumps({"do": do, **arguments}))
@@ -121,6 +131,11 @@ class Host:
             self._started.append(subprocess.Popen(self._inside(command), env={"PATH": PATH}, **streams))
         return self._started[-1], Path(log.name)
 
+    def processes(self) -> list[psutil.Process]:
+        """Those that were started, and their descendants."""
+        roots = [psutil.Process(process.pid) for process in self._started if process.poll() is None]
+        return [*roots, *(child for root in (*roots, self._init) for child in root.children(recursive=True))]
+
     def kill(self) -> None:
         """All its processes end with the first. Its folders stay."""
         if self._holder.returncode is None:
@@ -141,3 +156,9 @@ def _tell(process: subprocess.Popen[str], line: str) -> None:
     print(line, file=process.stdin, flush=True)
     if not process.stdout.readline():
         raise RuntimeError(f"{process.args} has ended")
+
+
+def _signal(processes: Iterable[psutil.Process], number: int) -> None:
+    for process in processes:
+        with suppress(psutil.NoSuchProcess):
+            process.send_signal(number)

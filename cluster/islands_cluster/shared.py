@@ -6,7 +6,8 @@ are run again from the driver's snapshot.
 """
 
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
@@ -27,6 +28,17 @@ FAILURES = 6  # within one epoch, that mean the jobs themselves kill their actor
 def batch_size(jobs_left: int, workers: int) -> int:
     """Ever smaller, so that all workers end at about the same time."""
     return -(-jobs_left // (3 * workers))
+
+
+def next_worker(workers: Sequence[T], busy: Iterable[T], answered: Collection[T], jobs_left: int) -> T | None:
+    """An idle one, or else one that has a single batch, so that it need not wait a round trip for the next.
+
+    No batch waits behind the round's first, which is the longest. The last jobs go to whoever is free.
+    """
+    batches = Counter(busy)
+    idle = [worker for worker in workers if not batches[worker]]
+    single = [worker for worker in workers if batches[worker] == 1 and (worker is not workers[0] or worker in answered)]
+    return next(iter((idle if jobs_left else []) + (single if jobs_left > len(workers) else [])), None)
 
 
 class SharedPart:
@@ -101,19 +113,19 @@ class SharedPart:
         if not self._jobs:
             self._take_stock(epoch)
         self._group.wait_for_workers()
-        idle, given, results = self._group.serving[: self.islands], 0, []
-        workers = len(idle)
+        workers, given, results = self._group.serving[: self.islands], 0, []
         running: dict[ray.ObjectRef, Worker] = {}
+        answered: set[Worker] = set()
         while given < self._jobs or running:
-            while idle and given < self._jobs:
-                worker, count = idle.pop(0), batch_size(self._jobs - given, workers)
+            while worker := next_worker(workers, running.values(), answered, self._jobs - given):
+                count = batch_size(self._jobs - given, len(workers))
                 receipt, batch = self._start_jobs(worker, range(given, given + count))
                 running[receipt], given = worker, given + count
                 results.append(batch)
             for receipt in self._ended(list(running)):
-                self._group.answer(running[receipt], receipt)
-                idle.append(running.pop(receipt))
-        report, changes = self._combine(idle[-1], epoch, results)
+                self._group.answer(last := running.pop(receipt), receipt)
+                answered.add(last)
+        report, changes = self._combine(last, epoch, results)
         self._reached += 1
         self._changes[self._reached] = changes
         ray.wait([changes], timeout=0)  # starts fetching them, so that a snapshot need not wait
