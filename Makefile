@@ -2,22 +2,22 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-alone test-together lint bench dev
+.PHONY: demo test test-first test-second lint bench dev
 
 demo: $(VENV)/.base
 	$(BIN)/islands solve instances/ledger-1000-30000.csv --time-limit 20 -o demo-plan.csv
 
-# Two halves side by side. They share no compiled kernel, and only the second starts Ray.
-ALONE := tests/core tests/ledger tests/tables tests/netting tests/debts tests/report
+# Two halves side by side. The second needs most kernels only once the first has compiled them.
+SECOND := tests/tables tests/ledger tests/engine tests/cluster tests/netting tests/cli tests/jobs
 
 test: dev
-	$(MAKE) -j2 test-alone test-together
+	NUMBA_BOUNDSCHECK=1 $(MAKE) -j2 test-first test-second
 
-test-alone:
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q -p no:cacheprovider $(ALONE)
+test-first:
+	$(BIN)/pytest -q $(addprefix --ignore=,$(SECOND))
 
-test-together:
-	$(BIN)/pytest -q $(addprefix --ignore=,$(ALONE))
+test-second:
+	$(BIN)/pytest -q -p no:cacheprovider $(SECOND)
 
 lint: dev
 	$(BIN)/ruff check .

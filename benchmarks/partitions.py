@@ -72,13 +72,12 @@ def latency(names: tuple[str, ...] = tuple(SCHEMES)) -> None:
 
     def row(name: str) -> list[object]:
         with ExitStack() as stack:
-            jobs = {}
-            for round_trip in (0.0, ROUND_TRIP):
-                site, job = stack.enter_context(_site(name))
+            sites = {round_trip: stack.enter_context(_site(name)) for round_trip in (0.0, ROUND_TRIP)}
+            for round_trip, (site, job) in sites.items():
                 stack.enter_context(site.network.disturbed(round_trip=round_trip))
                 job.send(f"--generations={TIMED_GENERATIONS[name]}")
                 site.network.pause()
-                jobs[site.network] = job
+            jobs = {site.network: job for site, job in sites.values()}
             quick, slow = _in_turns(jobs)
             first = " and ".join(job.await_line(r"on Ray from generation ([\d,]+)")[1] for job in jobs.values())
         return [name, first, TIMED_GENERATIONS[name], quick, slow, f"{slow / quick:.2f}"]

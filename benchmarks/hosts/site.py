@@ -1,5 +1,6 @@
 """A head, two workers, an S3 server and a client. Nodes have the dependencies, and the client has the wheel too."""
 
+import os
 import re
 import secrets
 import shutil
@@ -37,6 +38,7 @@ class Site:
     def __init__(self, network: Network) -> None:
         self.network = network
         self._variables = QUIET | s3_variables(S3_URL) | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}
+        self._variables |= {name: value for name, value in os.environ.items() if name == "NUMBA_BOUNDSCHECK"}
         self.store = Host(network, "store", {})
         server, self._requests = self.store.start(*s3_command(self.store.ip, S3_PORT))
         self.client = self._host("client", PYTHONPATH=str(network.folder / "home" / "site"))

@@ -21,7 +21,7 @@ log = logging.getLogger("islands")
 
 Place = str | os.PathLike[str] | None
 # That a time limit leaves for statements: for loading what they need, for a page or a payment, and for a debt on it.
-LOAD_SECONDS, PAGE_SECONDS, DEBT_SECONDS = 0.7, 1.2e-3, 1.2e-4
+LOAD_SECONDS, PAGE_SECONDS, DEBT_SECONDS = 0.7, 6e-4, 1.7e-4
 FOR_LEDGERS = "--set-offs, --statements and --sepa are for ledgers only"
 
 
