@@ -141,6 +141,7 @@ class Host:
         if self._holder.returncode is None:
             self._holder.communicate()
             for process in self._started:
+                process.kill()  # `nsenter` may still be stopped from a pause
                 process.wait()
 
     def _inside(self, command: Iterable[object]) -> list[str]:
