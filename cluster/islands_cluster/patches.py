@@ -36,9 +36,11 @@ def from_patches(data: bytes, state: Arrays) -> Arrays:
 
 
 def _patch(array: Array, state: Arrays) -> Patch | None:
+    if array.nbytes < LEAST_BYTES:
+        return None
     shapes = array.shape, array.shape[1:]
     bases = [name for name, base in state.items() if base.ndim and base.shape in shapes and base.dtype == array.dtype]
-    if array.nbytes < LEAST_BYTES or not bases:
+    if not bases:
         return None
     sample = ..., slice(None, None, 1 + array.size // SAMPLE)
     base = min(bases, key=lambda name: _differs(array[sample], state[name][sample]).sum())

@@ -22,9 +22,9 @@ def network():
 def assert_apart(site):
     hosts = [site.head, *site.workers, site.store, site.client]
     for host in hosts:
-        seen = host.run("sh", "-c", 'mktemp; ls "$TMPDIR" | grep -c ^tmp; ip route').stdout.splitlines()
-        assert [line.split()[0] for line in seen[2:]] == ["192.0.2.0/24"]
-        assert [each.name for each in hosts if (each.tmp / seen[0].split("/")[-1]).exists()] == [host.name]
+        made, *routes = host.run("sh", "-c", "mktemp; ip route").stdout.splitlines()
+        assert [line.split()[0] for line in routes] == ["192.0.2.0/24"]
+        assert [each.name for each in hosts if (each.tmp / made.split("/")[-1]).exists()] == [host.name]
     assert site.head.run("python", "-c", "import islands_core", code=None).returncode
     assert "/home/site/" in site.client.run("python", "-c", "import islands; print(islands.__file__)").stdout
 
