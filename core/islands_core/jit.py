@@ -1,15 +1,16 @@
 """The decorators that compile kernels, and a way to hear when that happens."""
 
+import pickle
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.caching import UserProvidedCacheLocator
+from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 
 from islands_core.cache import cache_folder
 
@@ -36,6 +37,22 @@ class Locator(UserProvidedCacheLocator):
         return self._folder.name
 
 
+class Cache(FunctionCache):
+    """A full disk, or a file that a power cut left damaged, costs only the time to compile again."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except (OSError, EOFError, pickle.UnpicklingError):
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().save_overload(sig, data)
+
+
 def kernel(function: F) -> F:
     """Compile a function, cached on disk. It releases the GIL, and does not check for division by zero."""
     return _compile(function)
@@ -56,8 +73,9 @@ def _compile(function: F, **options: bool) -> F:
     numba.config.CACHE_LOCATOR_CLASSES = f"{__name__}.Locator"
     try:
         flags = {"_nrt": True} | options  # stated, since numba would take it from whichever caller came first
-        decorate = numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **flags)
-        return cast(F, decorate(function))
+        compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **flags)(function)
+        compiled._cache = Cache(function)
+        return cast(F, compiled)
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = callers_locators
 

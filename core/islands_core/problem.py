@@ -106,11 +106,19 @@ class BoundStep(NamedTuple):
     finds: bool = False
 
 
+class Fault(Exception):
+    """A function of the user's has failed. `best` is the best member of the islands beside it, with its cost and
+    generation."""
+
+    best: tuple[Array, Cost, int] | None = None
+
+
 class Problem(ABC):
     """An instance together with a way to search it. It is pickled to reach the workers, so build caches lazily."""
 
     defaults: Defaults = Defaults()
     operators: tuple[str, ...] = ()  # names for the counts in an island's extra array "credit"
+    releases_gil: bool = False  # in `evolve`, which may then run for several islands at once, on threads
 
     @abstractmethod
     def start(self, index: int, size: int, rng: Rng) -> Island:

@@ -4,13 +4,15 @@ import logging
 import math
 import secrets
 import time
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from islands.background import POLL, Background
 from islands.checkpoints import retries
 from islands.checkpoints.format import Checkpoint, Damaged, decode, encode, file_name, serial_of
-from islands.checkpoints.lease import Lease
+from islands.checkpoints.lease import Deleted, Lease
+from islands.checkpoints.locations import local_path
 from islands.checkpoints.storage import Outage, StorageError, Store
 from islands.errors import InputError, IslandsError
 
@@ -18,6 +20,10 @@ log = logging.getLogger("islands")
 
 RUNS_FOLDER = "islands-runs"
 LAST_SECONDS = 2.0  # beyond the deadline, so that the last write can name its cause
+# A store that answers, but too slowly, holds up a stop or a time limit by this much: for the checkpoint, and then
+# for withdrawing the claim.
+MOST_OVERDUE, RELEASE_SECONDS = 22.0, 4.0
+NOTE_SECONDS = 2.0
 READ_ATTEMPTS = 3  # a live run may delete a checkpoint between our listing and our reading it
 
 
@@ -25,7 +31,8 @@ def read_checkpoint(run_dir: str) -> Checkpoint:
     """The newest whole checkpoint, also of a live run."""
     found = _newest(Store(run_dir), run_dir)
     if found is None:
-        raise InputError(f"{run_dir} holds no checkpoint: it is not a run directory, or its run never began")
+        bucket = "" if local_path(run_dir) else "its bucket does not exist, "
+        raise InputError(f"{run_dir} holds no checkpoint: {bucket}it is not a run directory, or its run never began")
     return found[1]
 
 
@@ -35,14 +42,17 @@ class RunDirectory:
     def __init__(self, location: str | None) -> None:
         self.location = location
         self.failure: IslandsError | None = None  # why the latest checkpoint was not written
+        self.seconds_overdue: Callable[[], float] = lambda: -math.inf  # since the command should have ended
         self._seconds = (math.inf, math.inf)  # of the last two writes
         self._store = None if location is None else Store(location)
         self._lease: Lease | None = None
         self._held = ExitStack()
         self._latest: str | None = None
+        self._found: list[str] = []  # the checkpoints that were there at the start, if it could not be claimed
         self._writing: Background[None] | None = None
         self._has_written = False
         self._leaving_since = math.inf
+        self._impatient = False
 
     @property
     def has_checkpoint(self) -> bool:
@@ -75,6 +85,7 @@ class RunDirectory:
         except StorageError as error:
             self._fail(error)
         try:
+            self._found = [] if self._lease else _checkpoints(self._store)
             found = _newest(self._store, str(self.location))
         except StorageError as error:
             if self._lease or isinstance(error, Outage):
@@ -92,22 +103,37 @@ class RunDirectory:
 
     def flush(self) -> None:
         """Wait for the last checkpoint."""
-        if self._writing and not self._await(self._writing):
-            self.failure = self.failure or Outage(f"cannot write to {self.location}: {retries.silence()}")
+        self._leaving_since = min(self._leaving_since, time.monotonic())
+        if self._writing and not self._await(self._writing, lambda: self.seconds_overdue() > MOST_OVERDUE):
+            cause = "the wait was interrupted" if self._impatient else retries.silence()
+            self.failure = self.failure or Outage(f"cannot write to {self.location}: {cause}")
 
     def close(self) -> None:
+        self._leaving_since, end = min(self._leaving_since, time.monotonic()), time.monotonic() + RELEASE_SECONDS
+        held, self._held = self._held, ExitStack()
         with suppress(StorageError):
-            self._await(Background("lease", self._held.close))
+            self._await(Background("lease", held.close), lambda: self.seconds_overdue() >= 0 and time.monotonic() > end)
 
-    def _await(self, work: Background[None]) -> bool:
+    def _await(self, work: Background[None], too_late: Callable[[], bool]) -> bool:
         """Whether it has ended. All waits of a driver that is leaving share one deadline, which each pulse renews."""
-        self._leaving_since = min(self._leaving_since, time.monotonic())
-        while not work.wait(POLL):
-            heard_at = max(self._leaving_since, self._lease.pulsed_at if self._lease else -math.inf)
-            if time.monotonic() - heard_at > retries.DEADLINE + LAST_SECONDS:
-                return False
+        note_at = time.monotonic() + NOTE_SECONDS
+        try:
+            while not work.wait(POLL):
+                heard_at = max(self._leaving_since, self._lease.pulsed_at if self._lease else -math.inf)
+                if self._impatient or too_late() or time.monotonic() - heard_at > retries.DEADLINE + LAST_SECONDS:
+                    return False
+                if time.monotonic() > note_at:
+                    log.info("Waiting for %s.", self.location)
+                    note_at = math.inf
+        except KeyboardInterrupt:  # a second Ctrl-C. The result is still to be given
+            self._impatient = True
+            return False
         work.result()
         return True
+
+    def _release(self) -> None:
+        self._held.close()
+        self._lease = None
 
     def _acquire(self, store: Store) -> Lease:
         if self._lease is None:
@@ -121,13 +147,22 @@ class RunDirectory:
             earlier.result()
         began = time.monotonic()
         try:
-            self._write(encode(checkpoint))
+            self._write_or_begin_again(encode(checkpoint))
         except IslandsError as error:
             self._fail(error)
         else:
             if self.failure:
                 log.info("Checkpoints are being written again.")
             self.failure, self._seconds = None, (self._seconds[-1], time.monotonic() - began)
+
+    def _write_or_begin_again(self, data: bytes) -> None:
+        try:
+            self._write(data)
+        except Deleted as error:
+            log.warning("%s, and is made again.", error)
+            self._latest = None
+            self._release()
+            self._write(data)
 
     def _write(self, data: bytes) -> None:
         if self._store is None:
@@ -137,9 +172,8 @@ class RunDirectory:
         store, first = self._store, self._lease is None
         lease = self._acquire(store)
         present = _checkpoints(store)
-        if first and present and present[0] != self._latest:
-            self._held.close()
-            self._lease = None
+        if first and present and present != self._found:
+            self._release()
             raise StorageError(f"{self.location} holds checkpoints that this run did not start from")
         # A request of the driver before may still be on its way. Its checkpoint must not count as the newest.
         step = 2 if lease.inherited and not self._has_written else 1

@@ -22,6 +22,7 @@ from typing import Any, Self
 import psutil
 
 from islands.background import Background
+from islands.checkpoints.format import serial_of
 from islands.checkpoints.storage import PARTIAL, Outage, StorageError, Store
 from islands.errors import InputError
 
@@ -38,6 +39,10 @@ LONG_DEAD = 900.0  # seconds; a pulse this old needs no watching, even if the tw
 _held: set[str] = set()  # this process's live claims
 
 
+class Deleted(StorageError):
+    """The directory has lost this driver's claim, and shows no trace of another."""
+
+
 class Lease:
     def __init__(self, store: Store) -> None:
         self.inherited = False  # from a driver that did not leave by itself
@@ -45,6 +50,7 @@ class Lease:
         self.taken_over_at = math.inf
         self._store = store
         self._name = f"driver-{secrets.token_hex(8)}"
+        self._written = False
         self._ended = threading.Event()
         self._pulsing = threading.Lock()
 
@@ -62,8 +68,10 @@ class Lease:
                         f"{self._store.uri} is in use by a live run (process {holder.get('pid')} on "
                         f"{holder.get('host')}): stop that run, or choose another run directory"
                     )
-        except StorageError:
+        except StorageError as error:
             _held.discard(self._name)
+            if self._written and isinstance(error, Outage):
+                self._withdraw_later()
             raise
         except BaseException:
             Background("lease", self.__exit__).wait(LEAVING_SECONDS)
@@ -74,10 +82,11 @@ class Lease:
     def __exit__(self, *_: object) -> None:
         self._ended.set()
         _held.discard(self._name)
-        with self._pulsing:
-            if self._name in self._store.names():
-                self._store.delete(self._name + PULSE, self._check)
-                self._store.delete(self._name, self._check)
+        try:
+            self._withdraw()
+        except Outage:
+            self._withdraw_later()
+            raise
 
     def write(self, name: str, data: bytes) -> None:
         """Raises unless this driver still holds the directory."""
@@ -86,14 +95,32 @@ class Lease:
     def delete(self, name: str) -> None:
         self._store.delete(name, self._check_held)
 
+    def _withdraw(self) -> None:
+        with self._pulsing:
+            if self._name in self._store.names():
+                self._store.delete(self._name + PULSE, self._check)
+                self._store.delete(self._name, self._check)
+
+    def _withdraw_later(self) -> None:
+        """Once the store is back. This process may live on, in a notebook, and would be taken for a live run."""
+
+        def persist() -> None:
+            with suppress(StorageError):
+                while True:
+                    time.sleep(PULSE_SECONDS)
+                    with suppress(Outage):
+                        return self._withdraw()
+
+        threading.Thread(target=persist, name="lease", daemon=True).start()
+
     def _check_held(self, names: list[str]) -> None:
         if self._ended.is_set():
             raise StorageError(f"this run has left {self._store.uri}")
         self._check(names)
 
     def _check(self, names: list[str]) -> None:
-        if not names:
-            raise StorageError(f"{self._store.uri} was deleted")
+        if not any(CLAIM.fullmatch(name) or serial_of(name) is not None for name in names):
+            raise Deleted(f"{self._store.uri} was deleted")
         if self._name not in names:
             self.taken_over_at = min(self.taken_over_at, time.monotonic())
             raise StorageError(f"{self._store.uri} was taken over by another run")
@@ -103,13 +130,15 @@ class Lease:
         me = psutil.Process()
         holder = {"host": socket.gethostname(), "machine": _machine(), "pid": me.pid, "born": me.create_time()}
         self._store.write(self._name, json.dumps(holder).encode())
-        names = self._store.names()
-        for name in names:
-            if CLAIM.fullmatch(name) and name != self._name:
-                if self._is_live(name):
-                    return name
-                self._store.delete(name)
-                self.inherited = True
+        self._written, names = True, self._store.names()
+        lives = {name: self._is_live(name) for name in names if CLAIM.fullmatch(name) and name != self._name}
+        if rival := next((name for name, live in lives.items() if live), None):
+            return rival
+        if rival := self._with_pulse([name for name, live in lives.items() if live is None]):
+            return rival
+        for name in lives:
+            self._store.delete(name)
+            self.inherited = True
         for name in names:
             partial = PARTIAL.fullmatch(name)
             unfinished = partial and not CLAIM.fullmatch(partial[1])  # a claim may be on its way in
@@ -117,7 +146,8 @@ class Lease:
                 self._store.delete(name)
         return None
 
-    def _is_live(self, claim: str) -> bool:
+    def _is_live(self, claim: str) -> bool | None:
+        """None if only its pulse can tell."""
         holder = self._holder(claim)
         if holder.get("machine") == _machine() and isinstance(holder.get("pid"), int):
             if holder["pid"] == os.getpid():
@@ -132,23 +162,24 @@ class Lease:
                 return False
             except psutil.AccessDenied:
                 pass
-        return self._has_pulse(claim)
+        return None
 
-    def _has_pulse(self, claim: str) -> bool:
-        first = self._read(claim + PULSE)
-        with suppress(ValueError):
-            if time.time() - float(first) > LONG_DEAD:
-                return False
-        patience = SILENT_PULSES * PULSE_SECONDS
-        log.info("Another run has claimed %s. Watching for up to %g s whether it is alive.", self._store.uri, patience)
+    def _with_pulse(self, claims: list[str]) -> str | None:
+        """Watch them all at once."""
+        first = {claim: pulse for claim in claims if not _long_ago(pulse := self._read(claim + PULSE))}
+        if first:
+            patience, uri = SILENT_PULSES * PULSE_SECONDS, self._store.uri
+            log.info("Another run has claimed %s. Watching for up to %g s whether it is alive.", uri, patience)
         for _ in range(SILENT_PULSES * LOOKS_PER_PULSE):  # not by the clock: an outage silences a live driver too
+            if not first:
+                break
             time.sleep(PULSE_SECONDS / LOOKS_PER_PULSE)
             self._pulse()  # tells later comers of us, and makes a network mount look at the folder afresh
-            if claim not in self._store.names():
-                return False
-            if self._read(claim + PULSE) not in (first, b""):
-                return True
-        return False
+            first = {claim: first[claim] for claim in self._store.names() if claim in first}
+            for claim, pulse in first.items():
+                if self._read(claim + PULSE) not in (pulse, b""):
+                    return claim
+        return None
 
     def _holder(self, claim: str) -> dict[str, Any]:
         try:
@@ -175,6 +206,13 @@ class Lease:
         while not self._ended.wait(PULSE_SECONDS):
             with suppress(StorageError):
                 self._pulse()
+
+
+def _long_ago(pulse: bytes) -> bool:
+    try:
+        return time.time() - float(pulse) > LONG_DEAD
+    except ValueError:
+        return False
 
 
 def _machine() -> str:

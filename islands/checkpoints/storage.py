@@ -94,7 +94,7 @@ class Store:
         except GaveUp as error:
             raise Outage(f"cannot {doing} {self.uri}: {error}") from error
         except (OSError, ArrowException, ValueError) as error:
-            number = getattr(error, "errno", None)
+            number = self.path and getattr(error, "errno", None)  # an object store's own words say more
             raise StorageError(f"cannot {doing} {self.uri}: {os.strerror(number) if number else error}") from error
 
 

@@ -29,7 +29,7 @@ from islands.engine.task import Answer, RunInfo, Task
 from islands.errors import InputError, IslandsError
 from islands_cluster.errors import ClusterError
 from islands_core.host import RoundCancelled
-from islands_core.problem import Problem
+from islands_core.problem import Fault, Problem
 
 log = logging.getLogger("islands")
 A = TypeVar("A", bound=Answer)
@@ -59,7 +59,7 @@ def drive(
         parts, pinned = _open_parts(task, problems, settings, directory, resuming)
         inputs = Checkpoint(task.kind, task.tables(), settings, {}, "", pinned)
         driver = _Driver(task, inputs, parts, directory, stopwatch, on_progress)
-        with driver.signals.catching():
+        with driver.signals.catching(), closing(directory):  # here too, so that a signal cannot lose the answer
             return driver.run()
 
 
@@ -107,6 +107,7 @@ class _Driver(Generic[A]):
         rows = max((table.num_rows for table in inputs.tables.values()), default=0)
         self.signals = Signals()
         self._budget = budget = TimeBudget(stopwatch, settings.time_limit, rows, task.output_seconds)
+        directory.seconds_overdue = lambda: max(self.signals.seconds_since(), -budget.left())
         interrupt = Interrupt(self.signals.seconds_since, directory.seconds_since_taken_over)
         stopping = Stopping(stopping_rules(settings, budget, interrupt), parts)
         scheduler = Scheduler(stopping, budget)
@@ -127,14 +128,18 @@ class _Driver(Generic[A]):
             stopped_by = loop.run()
             if self.signals.received is None and loop.archipelago.ended_before_ray():
                 log.info("The run ended before Ray was ready.")
-        except (IslandsError, ClusterError) as error:
-            failure = error if isinstance(error, IslandsError) else IslandsError(str(error))
+        except IslandsError as error:
+            failure = error
+        except (ClusterError, Fault) as error:
+            failure = IslandsError(str(error))
+            failure.__cause__ = error.__cause__ if isinstance(error, Fault) else None
         finally:
             stopped_by = self._finish(stopped_by)
         loop.progress.report()
         run_dir = directory.location if directory.has_checkpoint else None
         answer, info = conclude(self._task, loop.parts, self._settings.seed, stopped_by, run_dir)
-        unsaved = directory.failure if self._settings.run_dir else None  # a folder nobody asked for is only warned of
+        # A folder that nobody asked for is only warned of, unless its loss ended the run.
+        unsaved = directory.failure if self._settings.run_dir or directory.seconds_since_taken_over() >= 0 else None
         return Ending(answer, info, failure, unsaved, loop.archipelago.launcher, self.signals, self._budget)
 
     def _finish(self, stopped_by: str) -> str:
@@ -143,7 +148,7 @@ class _Driver(Generic[A]):
         saving = bool(directory.busy or directory.location or self.signals.received)
         self._caller.on_wait = lambda: None
         loop.bounds.cancel(0.0)
-        with closing(loop.archipelago), suppress(CallAbandoned, RoundCancelled, ClusterError):
+        with closing(loop.archipelago), suppress(CallAbandoned, RoundCancelled, ClusterError, Fault):
             if saving:
                 loop.checkpointer.take_snapshots()
         loop.bounds.cancel(BOUND_GRACE)

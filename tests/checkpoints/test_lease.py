@@ -9,6 +9,7 @@ from contextlib import ExitStack, suppress
 import pytest
 
 from islands.checkpoints import lease
+from islands.checkpoints.format import file_name
 from islands.checkpoints.lease import Lease
 from islands.checkpoints.storage import Store
 from islands.errors import InputError, IslandsError
@@ -31,7 +32,7 @@ def elsewhere(monkeypatch):
 
 
 def test_a_live_driver_keeps_others_out_and_a_killed_one_does_not(tmp_path, monkeypatch):
-    monkeypatch.setattr(Lease, "_has_pulse", lambda *_: pytest.fail("there is no need to wait"))
+    monkeypatch.setattr(Lease, "_pulse", lambda *_: pytest.fail("there is no need to wait"))
     store = Store(tmp_path)
     with subprocess.Popen([sys.executable, "-c", HOLD, tmp_path], stdout=subprocess.PIPE) as holder:
         try:
@@ -57,16 +58,16 @@ def test_a_driver_on_another_machine_is_known_by_its_pulse(s3, elsewhere, monkey
 
 
 def test_a_frozen_driver_loses_the_directory_for_good(tmp_path, elsewhere):
-    store = Store(tmp_path)
+    store, name = Store(tmp_path), file_name(1, b"")
     frozen = Lease(store)
     frozen._keep_pulsing = lambda: None
     with frozen:
         with Lease(store) as second:
-            second.write("a", b"second")
-        for change in (frozen._pulse, lambda: frozen.write("a", b"frozen"), lambda: frozen.delete("a")):
+            second.write(name, b"second")
+        for change in (frozen._pulse, lambda: frozen.write(name, b"frozen"), lambda: frozen.delete(name)):
             with pytest.raises(IslandsError, match="taken over"):
                 change()
-    assert (store.names(), store.read("a")) == (["a"], b"second")
+    assert (store.names(), store.read(name)) == ([name], b"second")
 
 
 def test_a_claim_that_is_long_dead_is_not_watched(tmp_path, monkeypatch):

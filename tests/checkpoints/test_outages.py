@@ -3,6 +3,8 @@
 import errno
 import os
 import re
+import shutil
+import signal
 import threading
 from pathlib import Path
 
@@ -14,6 +16,7 @@ from islands.checkpoints import directory, lease, retries, storage
 from islands.checkpoints.directory import RunDirectory, read_checkpoint
 from islands.checkpoints.lease import Lease
 from islands.checkpoints.storage import Outage, StorageError, Store
+from islands.engine import signals
 from tests.commands import run as command
 from tests.commands import saved
 from tests.engine.toy import run
@@ -137,3 +140,80 @@ def test_a_checkpoint_that_a_dead_driver_had_under_way_never_counts_as_the_newes
     heir.flush()
     heir.close()
     assert directory.serial_of(max(Path("run").glob("checkpoint*")).name) == directory.serial_of(newest.name) + 2
+
+
+@pytest.fixture
+def uploads(monkeypatch):
+    """Checkpoints hang while this is clear, but pulses are taken."""
+    working, write = threading.Event(), storage.write_durably
+    monkeypatch.setattr(lease, "PULSE_SECONDS", 0.05)
+    monkeypatch.setattr(retries, "DEADLINE", 600)
+    monkeypatch.setattr(
+        storage, "write_durably", lambda path, data: ("driver" in path.name or working.wait()) and write(path, data)
+    )
+    yield working
+    working.set()
+
+
+def test_a_store_that_takes_only_pulses_cannot_hold_up_a_time_limit(uploads, monkeypatch, caplog):
+    monkeypatch.setattr(directory, "MOST_OVERDUE", 0.1)
+    assert run(time_limit=0.5, run_dir="run")["stopped_by"] in ("time_limit", "optimal")
+    assert "The last checkpoint was not written" in caplog.text
+
+
+def test_a_second_ctrl_c_gives_the_result_without_waiting_for_the_store(uploads, monkeypatch, caplog):
+    def press_twice(text, *_):
+        if text.startswith("Waiting for"):
+            signal.raise_signal(signal.SIGINT)
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(directory, "NOTE_SECONDS", 0)
+    monkeypatch.setattr(directory.log, "info", press_twice)
+    monkeypatch.setattr(signals, "ECHO_SECONDS", -1)
+    assert run(generations=30, run_dir="run") == run(generations=30)
+    assert "the wait was interrupted" in caplog.text
+
+
+def test_a_claim_is_withdrawn_once_the_store_is_back(hasty, monkeypatch):
+    def fail(_):
+        raise OSError(errno.EIO, "")
+
+    monkeypatch.setattr(lease, "PULSE_SECONDS", 0.05)
+    with monkeypatch.context() as outage, pytest.raises(Outage), Lease(Store("run")):
+        outage.setattr(Store, "_list", fail)
+    wait_until(lambda: not list(Path("run").iterdir()), 30)
+
+
+@pytest.mark.parametrize("left", [(), ("notes.txt",)])
+def test_a_directory_that_was_deleted_is_made_again(left, caplog):
+    run(generations=5, run_dir="run")
+    held = RunDirectory("run")
+    stored = held.open()
+    shutil.rmtree("run")
+    for name in left:
+        Store("run").write(name, b"")
+    held.save(stored)
+    held.flush()
+    held.close()
+    assert held.failure is None and "run was deleted, and is made again" in caplog.text
+    assert run(generations=9, run_dir="run") == run(generations=9)
+
+
+def test_losing_a_folder_that_nobody_named_is_an_error(monkeypatch, caplog):
+    def take_over(_):
+        for claim in Path().glob("islands-runs/*/driver-" + "?" * 16):
+            claim.rename(claim.with_name("driver-" + "0" * 16))
+
+    monkeypatch.setattr(lease, "PULSE_SECONDS", 0.05)
+    run(generations=10**9, checkpoint_every=0.01, on_progress=take_over)
+    assert re.search("The last checkpoint was not written: .* was taken over", caplog.text)
+
+
+def test_dead_claims_are_watched_together(monkeypatch, caplog):
+    monkeypatch.setattr(lease, "PULSE_SECONDS", 0.01)
+    store = Store("run")
+    for digit in "01":
+        store.write("driver-" + digit * 16, b"{}")
+    with caplog.at_level("INFO", "islands"), Lease(store):
+        assert caplog.text.count("Watching") == 1
+    assert store.names() == []

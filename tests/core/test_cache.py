@@ -32,3 +32,29 @@ def test_a_copy_of_the_code_elsewhere_compiles_nothing(tmp_path):
         environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         printed = subprocess.check_output([sys.executable, "-c", program], cwd=name, env=environment, text=True)
         assert printed == f"{tmp_path / name / 'islands_core' / 'rng.py'} {misses}\n"
+
+
+def test_a_damaged_cache_and_a_full_disk_only_cost_a_compilation(tmp_path):
+    program = """
+import errno, pathlib, sys
+from numba.core.caching import IndexDataCacheFile
+from islands_core import jit, rng
+
+def compiled_again():
+    kernel = jit.kernel(rng.mix.py_func)
+    assert kernel(rng.GOLDEN_GAMMA) == 0xE220A8397B1DCDAF
+    return bool(kernel.stats.cache_misses)
+
+def full(*_):
+    raise OSError(errno.ENOSPC, "")
+
+for pattern, spoil in [("*.nbi", lambda _: b""), ("*.nbc", lambda data: data[:99]), ("*.nbi", lambda _: bytes(99))]:
+    compiled_again()
+    for path in pathlib.Path(sys.argv[1]).rglob(pattern):
+        path.write_bytes(spoil(path.read_bytes()))
+    assert compiled_again() and not compiled_again()
+path.write_bytes(b"")
+IndexDataCacheFile._open_for_write = full
+assert compiled_again() and compiled_again()
+"""
+    subprocess.run([sys.executable, "-c", program, tmp_path], env=os.environ | {"NUMBA_CACHE_DIR": "."}, check=True)
