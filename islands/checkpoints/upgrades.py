@@ -3,6 +3,8 @@
 from typing import Any
 
 Run = dict[str, Any]
+# By algorithm, the options that give what was then the only way.
+DEBTS_OF_FORMAT_1 = {"memetic": {"search": "annealing"}, "paper": {"match": "entities"}}
 
 
 def upgraded(run: Run, version: int) -> Run:
@@ -10,7 +12,7 @@ def upgraded(run: Run, version: int) -> Run:
 
 
 def _from_format_1(run: Run) -> Run:
-    """Every part had the same number of islands, four by default, and every ledger was searched by annealing."""
+    """Every part had the same number of islands, four by default."""
     settings = run["settings"]
     for part in run["parts"].values():
         part["resolved"]["islands"] = settings["islands"]
@@ -20,5 +22,5 @@ def _from_format_1(run: Run) -> Run:
             run["stopped_by"] = "interrupted" if run["stopped_by"] == "optimal" else run["stopped_by"]
     if settings["islands"] == 4:
         settings["islands"] = None
-    annealed = run["kind"] == "debts" and settings["algorithm"] in (None, "memetic")
-    return run | {"pinned": {"search": "annealing"} if annealed else {}}
+    pinned = DEBTS_OF_FORMAT_1.get(settings["algorithm"] or "memetic", {}) if run["kind"] == "debts" else {}
+    return run | {"pinned": dict(pinned)}

@@ -61,3 +61,9 @@ def test_a_stored_run_of_a_ledger_that_is_now_packed_goes_on_annealing(caplog):
     assert "another version" not in caplog.text
     old, new = (read_checkpoint(folder).parts[""].islands for folder in ("run", "new"))
     assert (len(old), "episode" in old[0], len(new), "episode" in new[0]) == (4, True, 1, False)
+
+
+def test_a_stored_run_of_the_papers_algorithm_goes_on_matching_entities():
+    shutil.copytree(FIXTURES / "paper", "run")
+    islands.resume("run", generations=20, workers=0)
+    assert read_checkpoint("run").options["match"] == "entities"

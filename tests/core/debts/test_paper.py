@@ -1,6 +1,7 @@
 """The paper's worked examples, which count from 1, and properties checked against plain Python."""
 
 import pickle
+from collections import Counter
 from itertools import accumulate, product
 
 import numpy as np
@@ -11,9 +12,11 @@ from islands_core.debts.paper.chromosome import Ledger, decoded, fitness, gene_t
 from islands_core.debts.paper.mutation import MUTATIONS, mut1, mut2, mut3, mutate
 from islands_core.debts.paper.problem import paper_problem
 from islands_core.debts.paper.recombination import RECOMBINATIONS, blank_draft, recomb1, recomb2
+from islands_core.debts.paper.values import Values, recomb2_by_values
 from islands_core.debts.partition import is_zero_sum, payments
 from islands_core.problem import Island
 from islands_core.rng import stream
+from tests.core.searching import evolved
 
 FIVE = (-3, 2, 1, -5, 5)
 ELEVEN = (-2, 2, 3, 4, -7, 1, -1, 6, -3, 2, -5)
@@ -132,6 +135,54 @@ def test_recombinations_follow_their_definitions():
                     assert gain >= 0
                 assert gain == len(groups_of(balances, row.genes)) - len(groups_of(balances, own))
                 assert_up_to_date(balances, row)
+
+
+def test_recomb2_by_values_uses_each_group_of_the_mate_once_and_until_none_fits():
+    beyond_entities = 0
+    for balances, first, second in random_cases(400):
+        room, known = drafts(len(balances)), Values.of_balances(np.array(balances))
+
+        def bags(genes, balances=balances):
+            return [Counter(balances[gene] for gene in group) for group in groups_of(balances, genes)]
+
+        for _ in range(2):  # one room, so that leftovers would show
+            ledger, *rows = chromosomes(balances, first, second)
+            gains = recomb2_by_values(ledger, known, *rows, room)
+            for row, gain, own, mate in zip(rows, gains, (first, second), (second, first), strict=True):
+                assert_up_to_date(balances, row)
+                assert gain == len(bags(row.genes)) - len(bags(own))
+                offers, rests, begin = bags(mate), [], 0
+                for host in groups_of(balances, own):
+                    genes, begin = row.genes[begin : begin + len(host)].tolist(), begin + len(host)
+                    assert sorted(genes) == sorted(host)
+                    *parts, rest = bags(genes)
+                    while parts and parts[0] in offers:
+                        offers.remove(parts.pop(0))
+                    assert len(parts) < len(bags(genes)) - 1 or genes == host
+                    rests.append(sum(parts, rest))
+                assert not any(offer < rest for offer in offers for rest in rests)
+                beyond_entities += len(bags(row.genes)) > len(bags(plain_recomb2(balances, own, mate)))
+    assert beyond_entities > 100
+
+
+def test_recomb2_by_values_gives_the_papers_example_and_matches_other_entities():
+    ledger, one, other = chromosomes(FIVE, range(5), [FIVE.index(value) for value in (2, 1, 5, -5, -3)])
+    assert recomb2_by_values(ledger, Values.of_balances(ledger.balances), one, other, drafts(5)) == (0, 1)
+    assert sorted(map(sorted, groups_of(FIVE, other.genes))) == [[0, 1, 2], [3, 4]]
+    for by_values, gain in [(True, 1), (False, 0)]:
+        ledger, one, other = chromosomes((1, 2, -1, -2, 1, 3, -1, -3), range(8), [0, 6, 1, 5, 4, 3, 7, 2])
+        more = [Values.of_balances(ledger.balances)] * by_values
+        assert (recomb2_by_values if by_values else recomb2)(ledger, *more, one, other, drafts(8))[0] == gain
+
+
+def test_matching_by_values_finds_more_groups_where_balances_repeat():
+    balances, groups = np.tile(generators.planted(20, 5, 12).balances, 10), {}
+    for match in ("values", "entities"):
+        groups[match] = (
+            len(balances)
+            - evolved(paper_problem(balances, "paper", {"match": match}), 100, size=40).population.best_cost[0]
+        )
+    assert groups["values"] > 1.2 * groups["entities"]
 
 
 SEARCHES = [("paper", {"recombination": one, "mutation": other}) for one, other in product(RECOMBINATIONS, MUTATIONS)]

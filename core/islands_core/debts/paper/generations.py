@@ -7,7 +7,8 @@ import numpy as np
 from islands_core.arrays import Array, Rng
 from islands_core.debts.paper.chromosome import Decoded, Ledger, copy, copy_row, decoded, fitness, row_of, signed
 from islands_core.debts.paper.mutation import mutate
-from islands_core.debts.paper.recombination import RECOMB1, Draft, blank_draft, recomb1, recomb2
+from islands_core.debts.paper.recombination import RECOMB1, RECOMB2, Draft, blank_draft, recomb1, recomb2
+from islands_core.debts.paper.values import Values, recomb2_by_values
 from islands_core.jit import inline, kernel_in_place
 from islands_core.problem import Population
 from islands_core.rng import below, shuffle, uniform
@@ -30,6 +31,7 @@ class Room(NamedTuple):
     elites: Decoded
     elite_costs: Array
     drafts: tuple[Draft, Draft]
+    values: Values
 
 
 def room_for(ledger: Ledger, members: Array, elites: int) -> Room:
@@ -37,7 +39,9 @@ def room_for(ledger: Ledger, members: Array, elites: int) -> Room:
     rows = decoded(ledger, members)
     spare = Decoded(*(np.zeros_like(array[:elites]) for array in rows))
     drafts = blank_draft(entities), blank_draft(entities)
-    return Room(rows, np.zeros(size, np.int64), spare, np.zeros(elites, np.int64), drafts)
+    return Room(
+        rows, np.zeros(size, np.int64), spare, np.zeros(elites, np.int64), drafts, Values.of_balances(ledger.balances)
+    )
 
 
 @kernel_in_place
@@ -76,8 +80,10 @@ def _mate(ledger: Ledger, population: Population, operators: Operators, room: Ro
     mutated = min(costs[first], costs[second])
     if operators.recombination == RECOMB1:
         gained, other_gained = recomb1(ledger, one, other, 1 + below(rng, entities), room.drafts)
-    else:
+    elif operators.recombination == RECOMB2:
         gained, other_gained = recomb2(ledger, one, other, room.drafts)
+    else:
+        gained, other_gained = recomb2_by_values(ledger, room.values, one, other, room.drafts)
     costs[first] -= gained
     costs[second] -= other_gained
     return mutated

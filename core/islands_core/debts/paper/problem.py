@@ -15,7 +15,7 @@ from islands_core.debts.bounds import counting_bound
 from islands_core.debts.paper.chromosome import Ledger, fitness, gene_type
 from islands_core.debts.paper.generations import Operators, breed, draw, room_for
 from islands_core.debts.paper.mutation import MUTATIONS
-from islands_core.debts.paper.recombination import RECOMBINATIONS
+from islands_core.debts.paper.recombination import RECOMB2, RECOMB2_BY_VALUES, RECOMBINATIONS
 from islands_core.debts.problem import DebtProblem
 from islands_core.options import Choice, Range, check_options
 from islands_core.problem import Defaults, Island, Presolved
@@ -23,6 +23,7 @@ from islands_core.problem import Defaults, Island, Presolved
 # The defaults are those of the paper's second and third experiments.
 OPTIONS: dict[str, Range | Choice] = {
     "recombination": Choice("recomb2", RECOMBINATIONS),
+    "match": Choice("values", ("values", "entities")),
     "mutation": Choice("mut1", MUTATIONS),
     "mutation_rate": Range(0.75, 0.0, 1.0),
     "elites": Range(5, 0, math.inf),
@@ -31,6 +32,7 @@ OPTIONS: dict[str, Range | Choice] = {
 
 class PaperOptions(NamedTuple):
     recombination: str
+    match: str
     mutation: str
     mutation_rate: float
     elites: int
@@ -98,10 +100,11 @@ class GeneticAlgorithm(RandomSearch):
         options, population = self.options, island.population
         if not len(self.balances):
             return
-        operators = Operators(
-            RECOMBINATIONS.index(options.recombination), MUTATIONS.index(options.mutation), float(options.mutation_rate)
-        )
-        ledger = Ledger.of(self.balances)
+        recombination = RECOMBINATIONS.index(options.recombination)
+        ledger, (distinct, ranks) = Ledger.of(self.balances), np.unique(self.balances, return_inverse=True)
+        if recombination == RECOMB2 and options.match == "values" and len(distinct) < len(ranks):
+            recombination, ledger = RECOMB2_BY_VALUES, ledger._replace(keys=ledger.keys[ranks])
+        operators = Operators(recombination, MUTATIONS.index(options.mutation), float(options.mutation_rate))
         # However small the population, one descendant survives.
         room = room_for(ledger, population.members, min(options.elites, len(population.members) - 1))
         breed(ledger, population, island.extra["credit"], operators, room, done, count)

@@ -20,7 +20,7 @@ from islands_core.debts.paper.chromosome import (
 from islands_core.jit import kernel_in_place
 
 RECOMBINATIONS = ("recomb1", "recomb2")
-RECOMB1, RECOMB2 = range(len(RECOMBINATIONS))
+RECOMB1, RECOMB2, RECOMB2_BY_VALUES = range(len(RECOMBINATIONS) + 1)
 
 
 class Draft(NamedTuple):
@@ -32,7 +32,7 @@ class Draft(NamedTuple):
     from_right: Array
     split: Array  # the starts of those groups
     loose: Array  # the starts of the mate's groups that are not inherited whole
-    kept: Array  # by entity, for Recomb1
+    kept: Array  # by entity, for Recomb1 and for matching by values
 
 
 def blank_draft(entities: int) -> Draft:
@@ -70,7 +70,7 @@ def _adopt_tail(ledger: Ledger, row: Decoded, cut: int, draft: Draft) -> int:
 def recomb2(ledger: Ledger, one: Decoded, other: Decoded, drafts: tuple[Draft, Draft]) -> tuple[int, int]:
     """Split each group that holds groups of the mate into those and a remainder."""
     splits, other_splits = _draft_splits(one, other, drafts[0]), _draft_splits(other, one, drafts[1])
-    return _adopt_splits(ledger, one, splits, drafts[0]), _adopt_splits(ledger, other, other_splits, drafts[1])
+    return adopt_splits(ledger, one, splits, drafts[0]), adopt_splits(ledger, other, other_splits, drafts[1])
 
 
 @kernel_in_place
@@ -127,7 +127,7 @@ def _draft_remainders(own: Decoded, mate: Decoded, splits: int, loose: int, draf
 
 
 @kernel_in_place
-def _adopt_splits(ledger: Ledger, row: Decoded, splits: int, draft: Draft) -> int:
+def adopt_splits(ledger: Ledger, row: Decoded, splits: int, draft: Draft) -> int:
     gained = 0
     for start in draft.split[:splits]:
         begin, end = signed(start), signed(row.ends[start])
