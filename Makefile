@@ -2,6 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
+# Only the modules that are used get compiled, and the tests' many processes share them.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-first test-second lint bench dev
 
 demo: $(VENV)/.base
@@ -38,5 +41,5 @@ $(VENV)/.base: pyproject.toml | $(BIN)/python
 	touch $@
 
 $(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --editable ".[$*]"
+	$(BIN)/pip install --quiet --no-compile --editable ".[$*]"
 	touch $@

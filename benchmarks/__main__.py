@@ -24,6 +24,7 @@ NAMES = (
     "soak",
     "partitions",
     "siblings",
+    "genomes",
     "flow_bounds",
     "fuzzing",
 )

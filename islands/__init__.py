@@ -11,17 +11,21 @@ if TYPE_CHECKING:
     from islands.errors import InputError, IslandsError
     from islands.jobs.client import Job, submit
     from islands.problems.flow import flow
+    from islands.problems.genomes import BitString, Labelling, Permutation
     from islands.problems.own import evolve
     from islands.problems.piles import piles
     from islands.problems.subset_sum import subset_sum
     from islands_core.problem import Island, Problem
 
 __all__ = [
+    "BitString",
     "InputError",
     "Island",
     "IslandsError",
     "Job",
+    "Labelling",
     "Payment",
+    "Permutation",
     "Problem",
     "Progress",
     "Result",
@@ -38,6 +42,7 @@ __all__ = [
 # Names load on first use, so that `islands --help` imports neither numba nor Ray.
 _HOMES = {
     "islands.problems.own": ("evolve",),
+    "islands.problems.genomes": ("BitString", "Labelling", "Permutation"),
     "islands.errors": ("InputError", "IslandsError"),
     "islands.jobs.client": ("Job", "submit"),
     "islands.debts.result": ("Payment", "Result"),

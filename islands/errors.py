@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 
 class IslandsError(Exception):
     """A run failed. The command line exits with 1."""
+
+    result: Any = None  # the best so far, if the search had begun
 
 
 class InputError(IslandsError, ValueError):

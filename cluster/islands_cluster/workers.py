@@ -14,6 +14,7 @@ from ray.exceptions import GetTimeoutError, RayError, RayTaskError
 
 from islands_cluster.actor import IslandHost, code_version
 from islands_cluster.errors import Cancelled, ClusterError
+from islands_core.problem import Fault
 
 log = logging.getLogger("islands_cluster")
 
@@ -185,7 +186,7 @@ def _answer(call: ray.ObjectRef) -> Any:
     try:
         return pickle.loads(ray.get(call))
     except RayTaskError as error:
-        if isinstance(error.cause, RayError):
+        if isinstance(error.cause, RayError | Fault):
             raise error.cause from None
         raise ClusterError(f"the search failed on a worker: {type(error.cause).__name__}: {error.cause}") from error
 

@@ -1,13 +1,14 @@
 """Run islands, one epoch at a time. The same host serves in the driver's process and inside an actor."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from islands_core.arrays import Array, Arrays
 from islands_core.divided import DividedProblem
-from islands_core.problem import Cost, Island, Problem
+from islands_core.problem import Cost, Fault, Island, Problem
 
 
 class Epoch(NamedTuple):
@@ -72,14 +73,22 @@ class Host:
         self._islands[part] = {index: Island.from_arrays(islands[index]) for index in sorted(islands)}
 
     def advance(self, epoch: Epoch) -> list[Report]:
-        problem = self._problems[epoch.part]
-        return [_advance(problem, index, island, epoch) for index, island in self._islands[epoch.part].items()]
+        problem, islands = self._problems[epoch.part], self._islands[epoch.part]
+        try:
+            return self._each(problem, [partial(_advance, problem, *island, epoch) for island in islands.items()])
+        except Fault as fault:
+            leader = min((island.population for island in islands.values()), key=lambda each: each.best_cost[0])
+            fault.best = leader.best.copy(), leader.best_cost[0].item(), int(leader.best_generation[0])
+            raise
 
     def snapshot(self, part: str) -> dict[int, Arrays]:
         return {index: island.to_arrays() for index, island in self._islands[part].items()}
 
     def drop(self, part: str) -> None:
         del self._problems[part], self._islands[part]
+
+    def _each(self, problem: Problem, advances: Sequence[Callable[[], Report]]) -> list[Report]:
+        return [advance() for advance in advances]
 
 
 def _advance(problem: Problem, index: int, island: Island, epoch: Epoch) -> Report:

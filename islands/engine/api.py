@@ -77,5 +77,6 @@ def _run(task: Task[A], settings: Settings, on_progress: OnProgress | None, star
     if ending.signals.received == signal.SIGTERM:
         signal.raise_signal(signal.SIGTERM)  # the run is saved, and the process was asked to end
     if ending.failure:
+        ending.failure.result = ending.answer
         raise ending.failure
     return ending.answer

@@ -1,4 +1,4 @@
-"""Islands in the driver's own process. The jobs of a divided problem run on threads."""
+"""Islands in the driver's own process. The jobs of a divided problem run on threads, as do islands that can."""
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
@@ -6,12 +6,15 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from threading import Event
+from typing import TypeVar
 
 from islands.background import POLL, Background
 from islands_core.arrays import Arrays
-from islands_core.divided import DividedProblem, Job, given_up
+from islands_core.divided import DividedProblem, given_up
 from islands_core.host import Epoch, Host, Report, RoundCancelled, report_on
 from islands_core.problem import Island, Problem
+
+T = TypeVar("T")
 
 
 @dataclass
@@ -41,7 +44,7 @@ class LocalPool(Host):
             return super().advance(epoch)
         problem, states, end = part.problem, dict(part.states), epoch.done + epoch.generations
         while due := {index: problem.jobs(state) for index, state in states.items() if problem.next_round(state) < end}:
-            results = iter(self._run([job for jobs in due.values() for job in jobs], part.threads))
+            results = iter(_on_threads([job for jobs in due.values() for job in jobs], part.threads, self._must_stop))
             for index, jobs in due.items():
                 states[index] = states[index] | problem.combine(states[index], list(islice(results, len(jobs))))
         part.states = states  # only now, so that an epoch which is given up leaves no trace
@@ -50,27 +53,43 @@ class LocalPool(Host):
     def snapshot(self, part: str) -> dict[int, Arrays]:
         return dict(self._divided[part].states) if part in self._divided else super().snapshot(part)
 
-    def _run(self, jobs: Sequence[Job], threads: int) -> list[Arrays]:
-        waiting, results, over = deque(enumerate(jobs)), {}, Event()
+    def _each(self, problem: Problem, advances: Sequence[Callable[[], Report]]) -> list[Report]:
+        if not problem.releases_gil or self._threads == 1:
+            return super()._each(problem, advances)
+        return _on_threads(advances, self._threads, lambda: False)  # islands change in place, so none is given up
 
-        def work() -> None:
-            given_up.set(over.is_set)
+
+def _on_threads(jobs: Sequence[Callable[[], T]], threads: int, must_stop: Callable[[], bool]) -> list[T]:
+    """An error is raised once the jobs that are under way have ended."""
+    waiting, results, over = deque(enumerate(jobs)), {}, Event()
+
+    def end() -> None:
+        waiting.clear()
+        over.set()
+
+    def work() -> None:
+        given_up.set(over.is_set)
+        try:
             while (taken := _take(waiting)) is not None:
                 results[taken[0]] = taken[1]()
+        except BaseException:
+            end()
+            raise
 
-        try:
-            for thread in [Background("jobs", work) for _ in range(threads)]:
-                while not thread.wait(POLL):
-                    if self._must_stop():
-                        raise RoundCancelled
-                thread.result()
-        finally:
-            waiting.clear()
-            over.set()
-        return [results[index] for index in range(len(jobs))]
+    try:
+        started = [Background("jobs", work) for _ in range(threads)]
+        for thread in started:
+            while not thread.wait(POLL):
+                if must_stop():
+                    raise RoundCancelled
+        for thread in started:
+            thread.result()
+    finally:
+        end()
+    return [results[index] for index in range(len(jobs))]
 
 
-def _take(waiting: deque[tuple[int, Job]]) -> tuple[int, Job] | None:
+def _take(waiting: deque[T]) -> T | None:
     with suppress(IndexError):
         return waiting.popleft()
     return None

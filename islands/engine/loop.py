@@ -17,6 +17,7 @@ from islands.engine.scheduler import Scheduler
 from islands.engine.stopping import Stopping
 from islands.engine.stopwatch import Stopwatch
 from islands_core.host import RoundCancelled
+from islands_core.problem import Fault
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,12 @@ class EpochLoop:
 
     def _epoch(self, part: Part, generations_allowed: int) -> None:
         epoch, began = part.next_epoch(generations_allowed), self.stopwatch.elapsed()
-        reports = self.archipelago.evolve(epoch)
+        try:
+            reports = self.archipelago.evolve(epoch)
+        except Fault as fault:
+            if fault.best:
+                part.offer(*fault.best)
+            raise
         migration = migrate(part.settings.topology, reports)
         part.record(epoch, reports, migration)
         part.skip_to_next_round(self.stopping.last_generation(part))

@@ -14,7 +14,7 @@ from islands_core.divided import DividedProblem
 
 SHORT_SEARCH = 1.0  # seconds in this process before Ray is considered
 WORTH_RAY = 12.0  # with less search than this ahead, starting Ray costs more than it brings
-MOST_THREADS = 4  # for a divided problem. With more, they would wait for each other's Python
+MOST_THREADS = 4  # With more, they would wait for each other's Python
 
 
 class RayPolicy:
@@ -46,4 +46,5 @@ class RayPolicy:
         return (self._first_generation[part.name] + self._stopping.last_generation(part)) / 2 - part.done
 
     def _gains_from_ray(self, part: Part) -> bool:
-        return min(part.resolved.islands, cores()) > (self.threads if isinstance(part.problem, DividedProblem) else 1)
+        on_threads = isinstance(part.problem, DividedProblem) or part.problem.releases_gil
+        return min(part.resolved.islands, cores()) > (self.threads if on_threads else 1)

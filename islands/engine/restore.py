@@ -9,7 +9,7 @@ from islands.config import Settings
 from islands.engine.history import History
 from islands.engine.initial import initial_island
 from islands.engine.part import Part, resolve
-from islands.engine.task import REMARK, Answer, Task
+from islands.engine.task import REMARK, AbsentProblem, Answer, Task
 from islands.errors import InputError
 from islands_core.arrays import Array, Arrays
 from islands_core.divided import DividedProblem
@@ -78,6 +78,8 @@ def _restore(name: str, problem: Problem, stored: StoredPart, settings: Settings
     part.best, part.cost, part.bound = stored.best, record["cost"], record["bound"]
     part.finished = None if record["finished"] is None else int(record["finished"])
     part.history = History.from_json(record["history"])
+    if isinstance(problem, AbsentProblem):
+        return part
     example = problem.presolve().member
     if not _alike(stored.best, initial_island(part, 0)["best"] if example is None else example):
         raise ValueError("the best member has the wrong shape or type")

@@ -43,6 +43,8 @@ def read_run(
 def prepare_resume(run_dir: str, **changes: Any) -> tuple[Task[Answer], Settings]:
     """The stored task, and its settings with the changes that are not None."""
     checkpoint = read_checkpoint(run_dir)
+    if checkpoint.kind == OWN_PROBLEM:
+        raise InputError(f"{run_dir} holds a run of your own problem: pass it to islands.evolve with this run_dir")
     stored, given = checkpoint.settings, {name: value for name, value in changes.items() if value is not None}
     if "generations" in given:
         given.setdefault("time_limit", None)
@@ -52,8 +54,6 @@ def prepare_resume(run_dir: str, **changes: Any) -> tuple[Task[Answer], Settings
 
 
 def _stored_task(checkpoint: Checkpoint, run_dir: str) -> Task[Answer]:
-    if checkpoint.kind == OWN_PROBLEM:
-        raise InputError(f"{run_dir} holds a run of your own problem: pass it to islands.evolve with this run_dir")
     try:
         return task_class(checkpoint.kind).from_tables(checkpoint.tables)
     except (ValueError, LookupError, TypeError) as error:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any, ClassVar, Generic, Protocol, Self, TextIO, TypeVar
+from typing import Any, ClassVar, Generic, NoReturn, Protocol, Self, TextIO, TypeVar
 
 import pyarrow as pa
 
@@ -21,7 +21,17 @@ TASKS = {
     "piles": "islands.problems.piles:PilesTask",
     "subset-sum": "islands.problems.subset_sum:SubsetSumTask",
     "flow": "islands.problems.flow:FlowTask",
+    OWN_PROBLEM: "islands.problems.own:OwnTask",
 }
+
+
+class AbsentProblem(Problem):
+    """Stands for a user's own problem, which no run directory holds. Its run can only be read."""
+
+    def _refuse(self, *_: object) -> NoReturn:
+        raise InputError("a run directory does not hold your own problem: pass it to islands.evolve with that run_dir")
+
+    start = evolve = cost = _refuse  # type: ignore[assignment]
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,13 @@ import pyarrow as pa
 from islands.config import RunOptions, Settings
 from islands.engine.api import run_task
 from islands.engine.progress import OnProgress
-from islands.engine.task import OWN_PROBLEM, Outcome, RunInfo, Task
-from islands.errors import InputError
+from islands.engine.task import OWN_PROBLEM, AbsentProblem, Outcome, RunInfo, Task
+from islands.errors import InputError, IslandsError
 from islands.tables.output import write_table
 from islands.tables.terminal import show_table
 from islands_core.arrays import Array
-from islands_core.problem import Cost, Island, Problem
+from islands_core.genomes.problem import Genome
+from islands_core.problem import Cost, Fault, Island, Problem
 from islands_core.rng import stream
 
 PART = "problem"
@@ -62,11 +63,14 @@ class OwnTask(Task[Evolved]):
         island = self.problem.start(0, self.problem.defaults.population, stream(0))
         _check_start(self.problem, island)
         costs = [f"{cost:.9g}" if isinstance(cost, float) else str(cost) for cost in island.population.costs.tolist()]
-        return {"problem": pa.table({"class": [type(self.problem).__name__], "costs": [" ".join(costs)]})}
+        known_by = {"class": [type(self.problem).__name__], "costs": [" ".join(costs)]}
+        if isinstance(self.problem, Genome):
+            known_by["genome"] = [self.problem.digest]
+        return {"problem": pa.table(known_by)}
 
     @classmethod
     def from_tables(cls, tables: Mapping[str, pa.Table]) -> Self:
-        raise InputError("a run directory does not hold your problem: pass it to islands.evolve again")
+        return cls(AbsentProblem())
 
     def problems(self, algorithm: str | None, options: Mapping[str, Any]) -> dict[str, Problem]:
         if algorithm or options:
@@ -74,7 +78,7 @@ class OwnTask(Task[Evolved]):
         return {PART: self.problem}
 
     def format_cost(self, cost: Cost) -> str:
-        return f"{cost:,.6g}" if isinstance(cost, float) else f"{cost:,}"
+        return f"{cost:,.10g}" if isinstance(cost, float) else f"{cost:,}"
 
     def answer(self, outcomes: Mapping[str, Outcome], run: RunInfo) -> Evolved:
         best = outcomes[PART]
@@ -84,10 +88,15 @@ class OwnTask(Task[Evolved]):
 def evolve(problem: Problem, *, on_progress: OnProgress | None = None, **settings: Unpack[RunOptions]) -> Evolved:
     """Minimise a problem's cost on the islands. To resume, call it again with the same problem and `run_dir`."""
     if not isinstance(problem, Problem):
-        raise InputError(f"evolve needs an instance of a subclass of islands.Problem, not {problem!r}")
-    task = OwnTask(problem)
-    task.tables()  # a faulty `start` is refused before anything is written
-    return run_task(task, Settings.build(**settings), on_progress)
+        raise InputError(f"evolve needs a genome, or an instance of a subclass of islands.Problem, not {problem!r}")
+    task, checked = OwnTask(problem), Settings.build(**settings)
+    try:
+        if isinstance(problem, Genome):
+            problem.try_functions()
+        task.tables()  # a faulty `start` is refused before anything is written
+        return run_task(task, checked, on_progress)
+    except Fault as fault:  # before the search began
+        raise IslandsError(str(fault)) from fault.__cause__
 
 
 def _check_start(problem: Problem, island: Island) -> None:

@@ -21,8 +21,9 @@ def search_cards(history: History, unit: str, label: Callable[[Cost], str]) -> I
         for colour, (name, steps) in enumerate([("best found", history.costs), ("lower bound", history.bounds)])
         if steps
     ]
-    title = f"{unit.capitalize()} and bound"
-    yield card(title, "The optimum lies between the two lines.", line_chart(lines, label, title, steps=True))
+    title = unit.capitalize() + " and bound" * bool(history.bounds)
+    note = "The optimum lies between the two lines." if history.bounds else "No lower bound is known."
+    yield card(title, note, line_chart(lines, label, title, steps=True))
 
     later = [sample for sample in history.samples if sample.generation >= OPENING_SHARE * last]
     shown = later if len(later) > 1 else history.samples

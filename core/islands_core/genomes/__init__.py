@@ -1,0 +1,1 @@
+"""A cellular genetic algorithm for any cost function on permutations, bit strings and labellings."""

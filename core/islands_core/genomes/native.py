@@ -1,0 +1,117 @@
+"""Give a numba function an address that kernels can call, with its data behind one pointer."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import numba
+import numpy as np
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, is_jitted
+from numba.np.arrayobj import populate_array
+
+from islands_core.arrays import Array
+
+ENTRY = types.float64(types.CPointer(types.int64), types.int64, types.CPointer(types.int64))
+MEMBER = types.int64[::1]
+
+
+def is_compiled(function: object) -> bool:
+    return is_jitted(function) and not getattr(function, "targetoptions", {}).get("forceobj")
+
+
+def is_plain(item: object) -> bool:
+    """Whether it is numbers that an address and a shape describe."""
+    if type(item) not in (np.ndarray, bool, int, float) and not isinstance(item, np.generic):
+        return False
+    kind = np.asarray(item).dtype
+    return kind.kind in "biufc" and kind.isnative
+
+
+class Data:
+    """`words` has each item's address, and then its shape. A number lies in an array of its own."""
+
+    def __init__(self, items: Sequence[Any]) -> None:
+        self._arrays = [np.asarray(item) for item in items]
+        self.types = tuple(map(numba.typeof, items))
+        self.words: Array = np.array([word for a in self._arrays for word in (a.ctypes.data, *a.shape)], np.int64)
+
+
+@lru_cache(maxsize=64)
+def flexible(function: Any) -> Any:
+    """Without declared signatures, which would refuse arrays that cannot be written."""
+    return function if function._can_compile else numba.jit(**function.targetoptions)(function.py_func)
+
+
+@lru_cache(maxsize=64)
+def entry(function: Any, kinds: tuple[Any, ...], searches: bool) -> Any:
+    """A cfunc for `Calls`. Numba's errors pass through; a function that returns the wrong thing gets a TypeError."""
+    function = flexible(function)
+    function.compile((MEMBER, *kinds))
+    returned = function.overloads[MEMBER, *kinds].signature.return_type
+    if searches:
+        call = (_copying if isinstance(returned, types.Array) else _ignoring)(function)
+    elif isinstance(returned, types.Integer | types.Float | types.Boolean):
+        call = function
+    else:
+        raise TypeError(f"it returns {returned}, not a number")
+    unpack = _unpacking(kinds)
+
+    def enter(genes: Any, size: int, words: Any) -> float:
+        arguments = (numba.carray(genes, size), *unpack(words))
+        try:
+            return call(*arguments)
+        except Exception:
+            return math.nan
+
+    return numba.cfunc(ENTRY)(enter)
+
+
+def _ignoring(search: Any) -> Callable[..., float]:
+    def call(member: Array, *data: Any) -> float:
+        search(member, *data)
+        return 0.0
+
+    return numba.njit(call)
+
+
+def _copying(search: Any) -> Callable[..., float]:
+    """For a local search that returns its result. What cannot be a member becomes -1."""
+
+    def call(member: Array, *data: Any) -> float:
+        found = search(member, *data).flatten()
+        for place in range(len(member)):
+            member[place] = found[place] if len(found) == len(member) and found[place] % 1 == 0 else -1
+        return 0.0
+
+    return numba.njit(call)
+
+
+def _unpacking(kinds: tuple[Any, ...]) -> Any:
+    """From `Data.words` to a tuple. Its arrays have no owner, so threads do not contend to count references."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        items, places = [], iter(range(2**31))
+
+        def word() -> Any:
+            return builder.load(cgutils.gep(builder, values[0], next(places)))
+
+        for kind in kinds:
+            element = getattr(kind, "dtype", kind)
+            start = builder.inttoptr(word(), context.get_data_type(element).as_pointer())
+            if not isinstance(kind, types.Array):
+                items.append(context.unpack_value(builder, kind, start))
+                continue
+            shape = [word() for _ in range(kind.ndim)]
+            size = context.get_constant(types.intp, context.get_abi_sizeof(context.get_data_type(element)))
+            strides = [size]
+            for length in shape[:0:-1]:
+                strides.insert(0, builder.mul(strides[0], length))
+            array = context.make_array(kind)(context, builder)
+            populate_array(array, start, shape, strides[: kind.ndim], size, meminfo=None)
+            items.append(array._getvalue())
+        return context.make_tuple(builder, signature.return_type, items)
+
+    return intrinsic(lambda _, words: (types.Tuple(kinds)(words), generate))

@@ -1,0 +1,157 @@
+"""Ready-made genomes: problems for `evolve` that need only a cost function."""
+
+import math
+from collections.abc import Callable, Iterable
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from islands.errors import InputError
+from islands_core.arrays import Array
+from islands_core.genomes.form import CYCLE, GROUPS, LABELS, ORDER, WORDS, Form, Scratch, is_member
+from islands_core.genomes.functions import Functions
+from islands_core.genomes.operators import suited
+from islands_core.genomes.problem import Genome
+
+MOST_GENES = 1_000_000  # and labels
+NEAREST = 32  # items that each remembers, of the distances
+NOT_NEAR = np.zeros((0, 0), np.int64)
+
+Function = Callable[..., Any]
+
+
+class Permutation(Genome):
+    """A member holds each of 0 to `size - 1` once. `cost(member, *data)` is minimised.
+
+    `cyclic` says that it is a round trip, whose cost does not depend on where it begins. `distances` between the
+    items, as a square array, let operators prefer near ones.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        cost: Function,
+        *,
+        cyclic: bool = False,
+        distances: ArrayLike | None = None,
+        data: Any = (),
+        local_search: Function | None = None,
+        initial: ArrayLike | None = None,
+        bound: float | None = None,
+        operators: Iterable[str] | None = None,
+    ) -> None:
+        size = _count("size", size)
+        form = Form(CYCLE if cyclic else ORDER, size, 0, NOT_NEAR if distances is None else _nearest(distances, size))
+        super().__init__(*_checked(form, size, cost, data, local_search, initial, bound, operators))
+
+
+class BitString(Genome):
+    """A member holds `size` zeros and ones. `cost(member, *data)` is minimised.
+
+    `word_bits` says that it is a set of words of that length, whose cost does not depend on their order.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        cost: Function,
+        *,
+        word_bits: int | None = None,
+        data: Any = (),
+        local_search: Function | None = None,
+        initial: ArrayLike | None = None,
+        bound: float | None = None,
+        operators: Iterable[str] | None = None,
+    ) -> None:
+        size, word = _count("size", size), 0 if word_bits is None else _count("word_bits", word_bits)
+        if word and size % word:
+            raise InputError(f"{size:,} bits are no whole number of words of {word:,}")
+        form = Form(WORDS if word else LABELS, 2, word, NOT_NEAR)
+        super().__init__(*_checked(form, size, cost, data, local_search, initial, bound, operators))
+
+
+class Labelling(Genome):
+    """A member gives each of `size` items one of the labels 0 to `labels - 1`. `cost(member, *data)` is minimised.
+
+    `interchangeable` says that labels only name groups, so that the cost does not change if they are renamed.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        cost: Function,
+        *,
+        labels: int,
+        interchangeable: bool = False,
+        data: Any = (),
+        local_search: Function | None = None,
+        initial: ArrayLike | None = None,
+        bound: float | None = None,
+        operators: Iterable[str] | None = None,
+    ) -> None:
+        form = Form(GROUPS if interchangeable else LABELS, _count("labels", labels), 0, NOT_NEAR)
+        super().__init__(*_checked(form, _count("size", size), cost, data, local_search, initial, bound, operators))
+
+
+def _checked(
+    form: Form, size: int, cost: Any, data: Any, search: Any, initial: Any, bound: Any, operators: Any
+) -> tuple[Form, Functions, list[str], Array, float | None]:
+    if not callable(cost):
+        raise InputError(f"cost must be a function, not {cost!r:.80}")
+    if search is not None and not callable(search):
+        raise InputError(f"local_search must be a function, not {search!r:.80}")
+    if bound is not None and not (isinstance(bound, Real) and math.isfinite(bound)):
+        raise InputError(f"bound must be a finite number, not {bound!r:.80}")
+    functions = Functions(cost, search, data if type(data) is tuple else (data,))
+    rows = np.zeros((0, size), np.int64) if initial is None else _members(form, size, initial)
+    return form, functions, _operators(form, operators), rows, None if bound is None else float(bound)
+
+
+def _count(name: str, value: Any) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 1 <= int(value) <= MOST_GENES:
+        raise InputError(f"{name} must be a whole number from 1 to {MOST_GENES:,}, not {value!r:.80}")
+    return int(value)
+
+
+def _numbers(name: str, values: ArrayLike) -> Array:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(f"the rows of {name} differ in length") from None
+    if array.dtype.kind not in "biuf" or np.isnan(array).any():
+        raise InputError(f"{name} must hold only numbers")
+    return array
+
+
+def _nearest(distances: ArrayLike, size: int) -> Array:
+    matrix = _numbers("distances", distances)
+    if matrix.shape != (size, size):
+        raise InputError(f"distances must have the shape {size, size}, not {matrix.shape}")
+    near = np.zeros((size, min(NEAREST, size - 1)), np.int64)
+    for item, row in enumerate(matrix):
+        order = np.argsort(row, kind="stable")
+        near[item] = order[order != item][:NEAREST]
+    return near
+
+
+def _members(form: Form, size: int, initial: ArrayLike) -> Array:
+    given = np.atleast_2d(_numbers("initial", initial))
+    if given.shape[1:] != (size,):
+        raise InputError(f"initial must be a member of {size:,} genes, or rows of them, not the shape {given.shape}")
+    rows = np.ascontiguousarray(np.clip(given, -1, MOST_GENES) if given.dtype.kind == "f" else given, np.int64).copy()
+    marks = Scratch.of(size, form.values).marks
+    for at, row in enumerate(rows):
+        if (row != given[at]).any() or not is_member(form, row, marks):
+            what = "hold each of" if form.kind <= CYCLE else "hold only whole numbers from"
+            raise InputError(f"row {at} of initial must {what} 0 to {form.values - 1:,}")
+    return rows
+
+
+def _operators(form: Form, chosen: Iterable[str] | None) -> list[str]:
+    known = suited(form)
+    names = known if chosen is None else [chosen] if isinstance(chosen, str) else list(chosen)
+    if not names or any(name not in known for name in names):
+        raise InputError(f"operators must be some of {', '.join(known)} for this genome, not {names!r:.200}")
+    return [name for name in known if name in names]

@@ -1,0 +1,75 @@
+"""Genomes on a real Ray, through kills of its actors and of the driver."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import psutil
+import pytest
+
+import islands
+from benchmarks.testbed import actors, wait_until
+from islands.checkpoints.directory import read_checkpoint
+from islands_cluster.session import ray_session
+from tests.engine.toy import stored_islands
+from tests.problems.genomes import genome
+
+ROOT = Path(__file__).parents[2]
+CASES = {"cycle": {"compiled": True}, "bits": {"searches": True}, "groups": {}}
+KILLED = """
+import islands
+from tests.problems.genomes import genome
+problem = genome({!r}, 16, **{!r})
+islands.evolve(problem, run_dir={!r}, workers=0, migrate_every=20, generations=10**9, checkpoint_every=0.01)
+"""
+
+pytestmark = pytest.mark.ray
+
+
+@pytest.fixture(scope="module", autouse=True)
+def session():
+    with ray_session(None, 2):
+        yield
+
+
+@pytest.mark.parametrize("kind", CASES)
+def test_kills_of_the_driver_and_of_an_actor_change_nothing(kind, caplog):
+    problem, killed, folder = genome(kind, 16, **CASES[kind]), [], Path("killed").absolute()
+    with subprocess.Popen([sys.executable, "-c", KILLED.format(kind, CASES[kind], str(folder))], cwd=ROOT) as driver:
+        wait_until(lambda: any(folder.glob("checkpoint-*[3-9]-*")) or driver.poll() is not None)
+        driver.kill()
+    settings = {"generations": read_checkpoint(str(folder)).parts["problem"].record["done"] + 2400, "migrate_every": 20}
+
+    def kill_one(progress):
+        if progress.on_ray and not killed:
+            killed.append(actors(psutil.Process())[0].kill())
+
+    wait_until(lambda: not actors(psutil.Process()))
+    on_ray = islands.evolve(problem, run_dir=folder, workers=2, on_progress=kill_one, **settings)
+    assert "A worker was lost" in caplog.text
+    undisturbed = islands.evolve(problem, run_dir="undisturbed", workers=0, **settings)
+    assert on_ray.to_json() == undisturbed.to_json() | {"run_dir": str(folder)}
+    assert stored_islands(folder) == stored_islands("undisturbed")
+
+
+def test_a_cost_that_fails_on_a_worker_gives_the_cause_and_the_best_so_far():
+    driver, seen = psutil.Process().pid, []
+
+    def cost(member):
+        seen.append(member.sum())
+        if psutil.Process().pid != driver and len(seen) > 3000:
+            raise KeyError("gone")
+        return member.sum()
+
+    with pytest.raises(islands.IslandsError, match=r"^the cost function raised KeyError: 'gone'") as error:
+        islands.evolve(islands.BitString(2000, cost), workers=2, generations=1000)
+    assert error.value.result.best.sum() == error.value.result.cost <= min(seen)
+
+
+def test_the_round_trip_of_the_manual_is_short_and_works(capsys):
+    example = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "genomes.md").read_text("utf-8"), re.DOTALL)[1]
+    assert len(example.splitlines()) <= 15
+    names = {}
+    exec(example.replace("time_limit=10", "generations=40_000, workers=0"), names)
+    assert sorted(names["result"].best) == list(range(200)) and names["result"].cost < 16
