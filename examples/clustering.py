@@ -2,6 +2,7 @@
 
 import csv
 import math
+import re
 from typing import Any
 
 import numpy as np
@@ -14,15 +15,15 @@ PASSES = 20  # over the points, at most
 
 
 def read(text: str) -> tuple[ndarray]:
-    """The first line may name the columns."""
-    rows = [row for row in csv.reader(text.splitlines()) if "".join(row).strip()]
-    try:
-        np.array(rows[:1], float)
-    except ValueError:
-        rows = rows[1:]
+    """The first line may name the columns. One that it leaves unnamed is empty, or numbers the rows, and is dropped."""
+    separator = next((mark for mark in "\t;" if mark in text), ",")
+    rows = [row for row in csv.reader(text.splitlines(), delimiter=separator) if "".join(row).strip()]
     if len(set(map(len, rows))) != 1:
         raise ValueError("it must have rows of numbers, all of one length")
-    points = np.array(rows, float)
+    first = [cell.strip() for cell in rows[0]]
+    has_names = not any(re.fullmatch(r"[-+.\d][-+.,\deE]*", cell) for cell in first)
+    cells = np.array(rows[has_names:]).reshape(-1, len(first))
+    points = np.array((cells[:, np.array(first) != ""] if has_names else cells).tolist(), float)
     if not np.isfinite(points).all() or len(np.unique(points, axis=0)) < 3:
         raise ValueError("it must have finite numbers, and three points that differ")
     return (points - points.mean(axis=0),)

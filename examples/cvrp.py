@@ -16,7 +16,7 @@ WARMTH = 0.1  # the first temperature, in mean legs
 def read(text: str) -> tuple[ndarray, ndarray, float, float, float]:
     """Distances, demands, the capacity, the time that a customer takes, and the longest that a route may take."""
     head, *rest = re.split(r"(\w+)_SECTION", text.replace("EOF", ""))
-    keys = dict(re.findall(r"(\w+)\s*:\s*(\S+)", head))
+    keys = dict(re.findall(r"(?m)^[ \t]*(\w+)[ \t]*:[ \t]*(\S+)", head))
     parts = {name: np.array(body.split(), float) for name, body in zip(rest[::2], rest[1::2], strict=True)}
     if keys.get("EDGE_WEIGHT_TYPE") != "EUC_2D" or parts.keys() != {"NODE_COORD", "DEMAND", "DEPOT"}:
         raise ValueError("it must have EUC_2D distances, and just the sections NODE_COORD, DEMAND and DEPOT")

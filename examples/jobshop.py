@@ -1,4 +1,4 @@
-"""The shortest schedule of a job shop, from a file of the OR-Library: a line for each job, of machines and times."""
+"""The shortest schedule of a job shop, from a JSPLIB file: a line for each job, of machines and times."""
 
 from typing import Any
 

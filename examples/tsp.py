@@ -14,7 +14,7 @@ NEAR, DEPTH = 6, 12  # towns that a new edge may lead to, and reversals in a cha
 
 def read(text: str) -> tuple[ndarray]:
     head, _, body = text.partition("NODE_COORD_SECTION")
-    keys = dict(re.findall(r"(\w+)\s*:\s*(\S+)", head))
+    keys = dict(re.findall(r"(?m)^[ \t]*(\w+)[ \t]*:[ \t]*(\S+)", head))
     if keys.get("EDGE_WEIGHT_TYPE") != "EUC_2D" or "_SECTION" in head + body:
         raise ValueError("EDGE_WEIGHT_TYPE must be EUC_2D, and NODE_COORD_SECTION the only section")
     rows = np.array(body.replace("EOF", "").split(), float)

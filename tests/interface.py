@@ -36,7 +36,7 @@ def current():
 
 def _definition(name, value):
     if inspect.isclass(value):
-        yield from (f"{name} is a {base.__name__}" for base in value.__mro__[1:-1])
+        yield from (f"{name} is a {base.__name__}" for base in value.__mro__[1:-1] if base.__name__ != "Genome")
         yield f"{name} needs {sorted(getattr(value, '__abstractmethods__', ()))} to be overridden"
         yield from _members(name, value)
     if value not in (islands.Result, islands.InputError, islands.IslandsError):  # users do not make results

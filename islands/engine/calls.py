@@ -2,10 +2,12 @@
 
 import time
 from collections.abc import Callable
+from threading import Event
 from typing import TypeVar
 
 from islands.background import POLL, Background
 from islands.engine.stopping import Stopping
+from islands_core.divided import given_up
 
 T = TypeVar("T")
 
@@ -27,9 +29,18 @@ class PoolCaller:
         return self._stopping.seconds_overdue() >= 0
 
     def call(self, work: Callable[[], T]) -> T:
-        call, began = Background("epoch", work), time.monotonic()
-        while not call.wait(POLL):
-            if self._stopping.seconds_overdue() > GRACE and time.monotonic() - began > LEAST_CALL:
-                raise CallAbandoned
-            self.on_wait()
+        abandoned = Event()
+
+        def watched() -> T:
+            given_up.set(abandoned.is_set)
+            return work()
+
+        call, began = Background("epoch", watched), time.monotonic()
+        try:
+            while not call.wait(POLL):
+                if self._stopping.seconds_overdue() > GRACE and time.monotonic() - began > LEAST_CALL:
+                    raise CallAbandoned
+                self.on_wait()
+        finally:
+            abandoned.set()
         return call.result()

@@ -65,7 +65,7 @@ class OwnTask(Task[Evolved]):
         costs = [f"{cost:.9g}" if isinstance(cost, float) else str(cost) for cost in island.population.costs.tolist()]
         known_by = {"class": [type(self.problem).__name__], "costs": [" ".join(costs)]}
         if isinstance(self.problem, Genome):
-            known_by["genome"] = [self.problem.digest]
+            known_by["genome"] = [self.problem._digest]
         return {"problem": pa.table(known_by)}
 
     @classmethod
@@ -92,7 +92,7 @@ def evolve(problem: Problem, *, on_progress: OnProgress | None = None, **setting
     task, checked = OwnTask(problem), Settings.build(**settings)
     try:
         if isinstance(problem, Genome):
-            problem.try_functions()
+            problem._try_functions()
         task.tables()  # a faulty `start` is refused before anything is written
         return run_task(task, checked, on_progress)
     except Fault as fault:  # before the search began

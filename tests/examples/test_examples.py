@@ -43,7 +43,7 @@ def tsp(random):
         assert sorted(tour) == list(range(8))
         return sum(round(math.dist(towns[a], towns[b])) for a, b in pairwise([*tour, tour[0]]))
 
-    text = f"NAME: a\nDIMENSION : 8\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{numbered(towns)}EOF\n"
+    text = f"NAME: a\nCOMMENT :\nDIMENSION : 8\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n{numbered(towns)}EOF\n"
     return text, value, ([0, *rest] for rest in permutations(range(1, 8)))
 
 
@@ -65,7 +65,7 @@ def cvrp(random):
             else None
         )
 
-    text = "DIMENSION : 7\nEDGE_WEIGHT_TYPE : EUC_2D\nCAPACITY : 12\nDISTANCE : 115\nSERVICE_TIME : 9\n"
+    text = "DIMENSION : 7\nEDGE_WEIGHT_TYPE : EUC_2D\nCAPACITY : 12\nCOMMENT :\nDISTANCE : 115\nSERVICE_TIME : 9\n"
     text += f"NODE_COORD_SECTION\n{numbered(places)}DEMAND_SECTION\n{numbered(demands)}DEPOT_SECTION\n1\n-1\nEOF\n"
     plans = (product(*(permutations(np.add(group, 1)) for group in members(labels))) for labels in groupings(6))
     return text, value, (routes for each in plans for routes in each)
@@ -208,6 +208,14 @@ def test_it_is_a_script_that_uses_only_the_public_interface(case, monkeypatch, c
     with pytest.raises(SystemExit):
         runpy.run_path(str(script), run_name="__main__")
     assert capsys.readouterr().err == "Error: cannot read missing: No such file or directory\n"
+
+
+@pytest.mark.parametrize("text", ["1,2\n3,5\n8,2", "x;y;\n1;2;\n3;5;\n8;2;", "\tx\ty\n0\t1\t2\n1\t3\t5\n2\t8\t2"])
+def test_points_are_read_as_spreadsheets_and_pandas_save_them(text):
+    read = import_module("clustering").read
+    assert read(text)[0].tolist() == [[-3, -1], [-1, 2], [4, -1]]
+    with pytest.raises(ValueError, match="n/a"):
+        read("1,n/a\n3,5\n8,2\n4,4")
 
 
 def test_the_time_limit_ends_a_script():

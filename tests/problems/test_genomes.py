@@ -1,14 +1,17 @@
 import math
 import random
 import shutil
+import threading
 from itertools import permutations, product
 from pathlib import Path
 
 import numba
 import numpy as np
+import pandas as pd
 import pytest
 
 import islands
+from islands_core.genomes.digest import digest
 from tests.commands import answer, refusal, run
 from tests.core.searching import assert_splits_alike
 from tests.engine.toy import stored_islands
@@ -44,7 +47,8 @@ def test_a_local_search_may_return_its_result_and_leaves_the_callers_generators_
         return sorted(member) if random.random() < 0.5 else member[::-1]
 
     before = random.getstate(), np.random.get_state()[1].tolist()
-    for search in (sort, numba.njit(lambda member, weights: np.arange(len(member)))):
+    sometimes = numba.njit(lambda member, weights, chance=0.5: np.arange(40) if random.random() < chance else None)
+    for search in (sort, sometimes):
         problem = genome(
             "order", wrap=lambda _: lambda member, _: abs(member - np.arange(40)).sum(), local_search=search
         )
@@ -150,6 +154,7 @@ def write_to_data(member, weights):
     [
         ({"wrap": lambda _: lambda member: 0}, "raised TypeError"),
         ({"wrap": lambda _: lambda *_: random.random()}, "must not vary"),
+        ({"local_search": numba.njit(lambda member, _: (member, 1))}, "not a member, a number or nothing"),
         ({"wrap": lambda _: write_to_data}, "read-only"),
         ({"wrap": lambda _: numba.njit(write_to_data)}, "numba cannot use the cost function"),
         ({"wrap": lambda _: numba.njit(lambda member, _: member)}, "returns array.*not a number"),
@@ -161,9 +166,11 @@ def test_a_cost_that_cannot_work_is_refused_before_anything_is_written(keywords,
     assert error.value.result is None and not Path("run").exists()
 
 
-@pytest.mark.parametrize("left", [[0, 0, 1], [0, 1], [0, 1, 2.5], [0, 1, 2**70], [0, 1, "2"], [0, 1, math.nan]])
+@pytest.mark.parametrize(
+    "left", [[0, 0, 1], [0, 1], [0, 1, 2.5], [0, 1, 2**70], [0, 1, "2"], [0, 1, math.nan], (np.arange(3), 1)]
+)
 def test_what_a_local_search_leaves_is_checked(left):
-    with pytest.raises(islands.IslandsError, match="no member of this genome"):
+    with pytest.raises(islands.IslandsError, match=r"no member of this genome|not a member, a number"):
         islands.evolve(islands.Permutation(3, np.argmin, local_search=lambda _: left))
 
 
@@ -198,11 +205,45 @@ def test_a_run_directory_refuses_other_data_operators_and_costs():
     for other in ({"data": weights}, {"operators": ["change"]}, {"searches": True}):
         with pytest.raises(islands.InputError, match="another run"):
             islands.evolve(genome("bits", **other), run_dir="run", **SHORT)
+    start = genome("bits").start(0, 2, np.zeros(1, np.uint64)).population.best_cost[0]
+    changed = genome("bits", wrap=lambda cost: lambda *both: (c := cost(*both)) + (first.cost < c != start))
     with pytest.raises(islands.InputError, match="does not fit its problem: a member costs"):
-        changed = genome(
-            "bits", wrap=lambda cost: lambda *both: (c := cost(*both)) + (first.cost < c < 1.2 * first.cost)
-        )
         islands.evolve(changed, run_dir="run", **SHORT)
+
+
+def test_data_is_known_again_inside_containers_and_tables():
+    def variety(last):
+        table = pd.DataFrame({"name": ["a", "b"], "limit": [1, last]})
+        return [
+            {"limit": last},
+            [[1], [last]],
+            {"a", last},
+            f"{last}",
+            table,
+            np.float32(last),
+            {1: (np.array([last]),)},
+        ]
+
+    assert list(map(digest, variety(2))) == list(map(digest, variety(2)))
+    assert len({digest(data) for last in (2, 3) for data in variety(last)}) == 14
+
+
+@pytest.mark.parametrize("kind", ["cycle", "words", "groups"])
+def test_a_keyword_that_the_cost_belies_gets_a_warning(kind, caplog):
+    islands.evolve(genome(kind), generations=0)
+    assert not caplog.text
+    islands.evolve(genome(kind, wrap=lambda _: by_places), generations=0)
+    assert "changes" in caplog.text
+
+
+def test_no_call_begins_once_a_run_has_given_up_on_its_islands():
+    released, calls, before = threading.Event(), [], set(threading.enumerate())
+    slow = islands.BitString(9, np.sum, local_search=lambda _: calls.append(released.wait()))
+    assert islands.evolve(slow, time_limit=1, workers=0).stopped_by == "time_limit"
+    released.set()
+    for thread in set(threading.enumerate()) - before:
+        thread.join()
+    assert len(calls) <= 1
 
 
 def test_a_stored_run_gives_its_result_and_report_without_its_code():

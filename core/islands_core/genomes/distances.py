@@ -9,13 +9,16 @@ from islands_core.genomes.form import CYCLE, GROUPS, WORDS, Form
 from islands_core.networks.graph import Graph
 from islands_core.networks.least_cost import cheapest_flow
 
+MOST_GROUPS, MOST_GENES = 100, 2_000  # of a grouping. Beyond these its distance is estimated, or it would slow the run
+
 
 def distance(form: Form, first: Array, second: Array) -> float:
     if form.kind == CYCLE:
         (after, before), (following, _) = _neighbours(first), _neighbours(second)
         return float(np.mean((following != after) & (following != before)))
     if form.kind == GROUPS:
-        return 1 - most_shared(first, second) / len(first)
+        sample = np.flatnonzero(first <= np.flatnonzero(np.bincount(first))[:MOST_GROUPS][-1])[:MOST_GENES]
+        return 1 - most_shared(first[sample], second[sample]) / len(sample)
     if form.kind == WORDS:
         ours, theirs = (Counter(map(bytes, member.reshape(-1, form.word))) for member in (first, second))
         return (ours - theirs).total() / ours.total()
@@ -27,13 +30,14 @@ def most_shared(first: Array, second: Array) -> int:
 
     Each label of the first sends one unit to a sink, either straight or through a label of the second.
     """
-    labels = int(max(first.max(), second.max())) + 1
-    pairs, shared = np.unique(first * labels + second, return_counts=True)
-    sink, top = 2 * labels, int(shared.max())
-    tails = np.r_[pairs // labels, np.arange(sink)]
-    heads = np.r_[labels + pairs % labels, np.full(sink, sink)]
-    prices = np.r_[top - shared, np.repeat([top, 0], labels)]
-    supplies = np.repeat([1, 0, -labels], [labels, labels, 1])
+    (_, first), (_, second) = np.unique(first, return_inverse=True), np.unique(second, return_inverse=True)
+    ours, theirs = int(first.max()) + 1, int(second.max()) + 1
+    pairs, shared = np.unique(first * theirs + second, return_counts=True)
+    sink, top = ours + theirs, int(shared.max())
+    tails = np.r_[pairs // theirs, np.arange(sink)]
+    heads = np.r_[ours + pairs % theirs, np.full(sink, sink)]
+    prices = np.r_[top - shared, np.repeat([top, 0], [ours, theirs])]
+    supplies = np.repeat([1, 0, -ours], [ours, theirs, 1])
     flows = cheapest_flow(Graph.of(sink + 1, tails, heads, np.ones(len(tails))), supplies, prices).flows
     return int(flows[: len(pairs)] @ shared)
 

@@ -8,12 +8,14 @@ import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
+from numbers import Real
 from typing import Any, NoReturn
 
 import numpy as np
 from numba.core.errors import NumbaError
 
 from islands_core.arrays import Array
+from islands_core.divided import given_up
 from islands_core.genomes import native
 from islands_core.genomes.calls import COST_FAILED, SEARCH_FAILED, Calls, seed_compiled_code
 from islands_core.problem import Fault
@@ -52,7 +54,7 @@ class Functions:
             if isinstance(value, str | bytes) or np.iscomplexobj(value):
                 raise TypeError
             cost = float(value)
-        except (TypeError, ValueError, OverflowError):
+        except Exception:
             raise Fault(f"{COST} returned {value!r:.80}, not a number") from None
         if not math.isfinite(cost):
             advice = "" if math.isnan(cost) else ": give what is not allowed a penalty that grows with the offence"
@@ -66,15 +68,18 @@ class Functions:
     @contextmanager
     def calling(self, size: int, evaluations: Array) -> Iterator[Calls]:
         """Raises a Fault afterwards if a function failed."""
-        faults: list[Fault] = []
+        faults: list[BaseException] = []
+        abandoned = given_up.get()
         lent, seed = np.zeros(size, np.int64), np.zeros(1, np.int64)
 
         def callback(call: Callable[[], float]) -> Any:
             def guarded() -> float:
                 try:
+                    if abandoned():
+                        raise Fault("the run has ended")
                     return call()
-                except Fault as fault:
-                    faults.append(fault)
+                except BaseException as error:  # ctypes would print it, and go on with any number
+                    faults.append(error)
                     return math.nan
 
             return Callback(guarded)
@@ -85,7 +90,7 @@ class Functions:
         calls = Calls(cost, search, self._data.words, lent, lent.copy(), seed, evaluations, np.zeros(1, np.int64))
         with ExitStack() as stack:
             if self.searches and SEARCH not in self._compiled:
-                stack.enter_context(_generators_kept())
+                stack.enter_context(_generators_kept(abandoned))
             yield calls
         if faults:
             raise faults[0]
@@ -111,11 +116,12 @@ class Functions:
         random.seed(seed)
         own = member.copy()
         found = self._run(SEARCH, own)
-        row = own
-        if isinstance(found, np.ndarray | list | tuple):
-            row = np.array(found, object).ravel()
-        whole = len(row) == len(member) and (row is own or all(_is_gene(gene) for gene in row))
-        member[:] = row if whole else -1
+        if found is None or isinstance(found, Real | np.bool_):
+            member[:] = own
+        elif isinstance(found, list) or (isinstance(found, np.ndarray) and found.ndim == 1):
+            member[:] = found if len(found) == len(member) and all(map(_is_gene, found)) else -1
+        else:
+            raise Fault(f"{SEARCH} returned {found!r:.80}, not a member, a number or nothing")
         return 0.0
 
     def _run(self, role: str, member: Array) -> Any:
@@ -157,11 +163,12 @@ def _read_only(item: Any) -> Any:
 
 
 @contextmanager
-def _generators_kept() -> Iterator[None]:
+def _generators_kept(abandoned: Callable[[], bool]) -> Iterator[None]:
     """The caller's program may use the global generators too."""
     numpys, pythons = np.random.get_state(), random.getstate()
     try:
         yield
     finally:
-        np.random.set_state(numpys)
-        random.setstate(pythons)
+        if not abandoned():  # or that program has moved on
+            np.random.set_state(numpys)
+            random.setstate(pythons)

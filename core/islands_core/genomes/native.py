@@ -9,6 +9,7 @@ import numba
 import numpy as np
 from numba import types
 from numba.core import cgutils
+from numba.core.imputils import impl_ret_borrowed
 from numba.extending import intrinsic, is_jitted
 from numba.np.arrayobj import populate_array
 
@@ -49,14 +50,20 @@ def flexible(function: Any) -> Any:
 def entry(function: Any, kinds: tuple[Any, ...], searches: bool) -> Any:
     """A cfunc for `Calls`. Numba's errors pass through; a function that returns the wrong thing gets a TypeError."""
     function = flexible(function)
-    function.compile((MEMBER, *kinds))
-    returned = function.overloads[MEMBER, *kinds].signature.return_type
-    if searches:
-        call = (_copying if isinstance(returned, types.Array) else _ignoring)(function)
-    elif isinstance(returned, types.Integer | types.Float | types.Boolean):
-        call = function
-    else:
+    function.get_call_template((MEMBER, *kinds), {})  # compiles it, with any arguments that have defaults
+    returned = function.typingctx.resolve_function_type(numba.typeof(function), (MEMBER, *kinds), {}).return_type
+    value = returned.type if searches and isinstance(returned, types.Optional) else returned
+    is_number = isinstance(value, types.Integer | types.Float | types.Boolean)
+    if not searches and not is_number:
         raise TypeError(f"it returns {returned}, not a number")
+    if not searches:
+        call = function
+    elif is_number or value == types.none:
+        call = _ignoring(function)
+    elif isinstance(value, types.Array | types.List) and getattr(value, "ndim", 1) == 1:
+        call = _copying(function)
+    else:
+        raise TypeError(f"it returns {returned}, not a member, a number or nothing")
     unpack = _unpacking(kinds)
 
     def enter(genes: Any, size: int, words: Any) -> float:
@@ -81,12 +88,21 @@ def _copying(search: Any) -> Callable[..., float]:
     """For a local search that returns its result. What cannot be a member becomes -1."""
 
     def call(member: Array, *data: Any) -> float:
-        found = search(member, *data).flatten()
-        for place in range(len(member)):
-            member[place] = found[place] if len(found) == len(member) and found[place] % 1 == 0 else -1
+        found = search(member, *data)
+        if found is not None:
+            row = _present(found).copy()
+            for place in range(len(member)):
+                member[place] = row[place] if len(row) == len(member) and row[place] % 1 == 0 else -1
         return 0.0
 
     return numba.njit(call)
+
+
+@intrinsic
+def _present(_: Any, value: Any) -> Any:
+    """Of a value that may be None, and is not."""
+    kind = getattr(value, "type", value)
+    return kind(kind), lambda context, builder, _, values: impl_ret_borrowed(context, builder, kind, values[0])
 
 
 def _unpacking(kinds: tuple[Any, ...]) -> Any:

@@ -1,8 +1,8 @@
 """A genome and the user's functions, as a problem for the islands."""
 
-import hashlib
+import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,15 +10,23 @@ import numpy as np
 
 from islands_core.arrays import Array, Rng
 from islands_core.genomes.cells import STRONGER, Plan, Room, State, breed
+from islands_core.genomes.digest import digest
 from islands_core.genomes.distances import distance
-from islands_core.genomes.form import Form, Scratch, draw, is_member, signature
+from islands_core.genomes.form import CYCLE, GROUPS, WORDS, Form, Scratch, draw, is_member, signature
 from islands_core.genomes.functions import Functions
-from islands_core.genomes.native import is_plain
 from islands_core.genomes.odds import Odds
 from islands_core.genomes.operators import CROSSOVERS, NAMES
 from islands_core.problem import Defaults, Fault, Island, Presolved, Problem
 from islands_core.rng import stream
 
+log = logging.getLogger("islands")
+
+# What a keyword promises, and another row for the same solution.
+PROMISES: dict[int, tuple[str, Callable[[Form, Array], Array]]] = {
+    CYCLE: ("the genome is cyclic, but rotating a member changes its cost", lambda _, row: np.roll(row, 1)),
+    GROUPS: ("labels are interchangeable, but renaming them changes a cost", lambda form, row: (row + 1) % form.values),
+    WORDS: ("a member is a set of words, but their order changes its cost", lambda form, row: np.roll(row, form.word)),
+}
 ODDS = ("operator", "strength")
 
 
@@ -54,7 +62,7 @@ class Genome(Problem):
         given = self._initial[:size]
         rows = given if len(given) else self._example()[None]
         repeated = np.arange(size) % len(rows)
-        costs = np.array([self.cost(row) for row in rows])
+        costs = np.array([self.cost(row) for row in given] or [self._example_cost])
         state = State(
             founded=np.array([len(given)], np.int64),
             least=np.array([costs.min()]),
@@ -81,21 +89,27 @@ class Genome(Problem):
         return self._functions.cost(member)
 
     @cached_property
-    def digest(self) -> str:
-        """Of what steers the search, but for the functions' code and data other than numbers."""
-        whole = hashlib.sha256(repr((self._form[:3], self.operators, self._functions.searches)).encode())
-        for item in (self._form.near, self._initial, *filter(is_plain, self._functions.data)):
-            array = np.asarray(item)
-            whole.update(repr((array.dtype.str, array.shape)).encode())
-            whole.update(array.reshape(-1).view(np.uint8).data)
-        return whole.hexdigest()
+    def _digest(self) -> str:
+        """Of what steers the search, but for the functions' code."""
+        return digest(
+            [self._form, self.operators, self._initial, self._functions.searches, *self._functions.data]
+        ).hex()
 
-    def try_functions(self) -> None:
+    def _try_functions(self) -> None:
         """Before a run begins. Raises a Fault."""
         self._functions.compile()
-        first, again = self.cost(self._example()), self.cost(self._example())
+        first, again = self._example_cost, self.cost(self._example())
         if not math.isclose(first, again):
             raise Fault(f"the cost function gave {first} and then {again} for the same member: it must not vary")
+        if self._form.kind in PROMISES:
+            promise, disguise = PROMISES[self._form.kind]
+            other = self.cost(disguise(self._form, self._example()))
+            if not math.isclose(first, other, rel_tol=1e-6):
+                log.warning("The search will be weaker than it could be: %s, from %s to %s.", promise, first, other)
+
+    @cached_property
+    def _example_cost(self) -> float:
+        return self.cost(self._example())
 
     def _example(self) -> Array:
         """A random member that is the same in every run."""
@@ -124,7 +138,11 @@ class Genome(Problem):
         state, population = _state(island), island.population
         if not 0 <= state.turn[0] < len(population.costs) or not 0 <= state.founded[0] <= len(population.costs):
             raise ValueError("a cell is out of range")
-        for member, stored in zip(population.members, population.costs, strict=True):
+        worst = np.argmax(population.costs)  # only these two, since a cost may be slow
+        for member, stored in (
+            (population.best, population.best_cost[0]),
+            (population.members[worst], population.costs[worst]),
+        ):
             if not math.isclose(cost := self.cost(member), stored):
                 raise ValueError(f"a member costs {cost}, not {stored}")
 
