@@ -8,7 +8,7 @@ from islands_core.arrays import Arrays
 from islands_core.problem import Cancelled, Cost, Island, Problem
 
 Job = Callable[[], Arrays]
-# A long job may ask this whether its round was given up. If so, whatever it returns is dropped.
+# Long work may ask this whether its round or its epoch was given up. If so, whatever it returns is dropped.
 given_up: ContextVar[Cancelled] = ContextVar("given_up", default=bool)
 
 

@@ -65,7 +65,7 @@ class OwnTask(Task[Evolved]):
         costs = [f"{cost:.9g}" if isinstance(cost, float) else str(cost) for cost in island.population.costs.tolist()]
         known_by = {"class": [type(self.problem).__name__], "costs": [" ".join(costs)]}
         if isinstance(self.problem, Genome):
-            known_by["genome"] = [self.problem._digest]
+            known_by["genome"] = [self.problem._digest()]
         return {"problem": pa.table(known_by)}
 
     @classmethod

@@ -211,6 +211,16 @@ def test_a_run_directory_refuses_other_data_operators_and_costs():
         islands.evolve(changed, run_dir="run", **SHORT)
 
 
+def test_a_genome_can_run_again_on_data_that_has_changed():
+    prices = np.ones(8)
+    problem = islands.BitString(8, np.dot, data=prices)
+    assert islands.evolve(problem, run_dir="run", **SHORT).cost == 0
+    prices *= -1
+    assert islands.evolve(problem, **SHORT).cost == -8
+    with pytest.raises(islands.InputError, match="another run"):
+        islands.evolve(problem, run_dir="run", **SHORT)
+
+
 def test_data_is_known_again_inside_containers_and_tables():
     def variety(last):
         table = pd.DataFrame({"name": ["a", "b"], "limit": [1, last]})

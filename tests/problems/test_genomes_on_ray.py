@@ -34,12 +34,13 @@ def session():
 
 
 @pytest.mark.parametrize("kind", CASES)
-def test_kills_of_the_driver_and_of_an_actor_change_nothing(kind, caplog):
+def test_kills_of_the_driver_and_of_an_actor_change_nothing(kind, caplog, monkeypatch):
+    monkeypatch.setattr("islands.engine.progress.PROGRESS_SECONDS", 0)
     problem, killed, folder = genome(kind, 16, **CASES[kind]), [], Path("killed").absolute()
     with subprocess.Popen([sys.executable, "-c", KILLED.format(kind, CASES[kind], str(folder))], cwd=ROOT) as driver:
         wait_until(lambda: any(folder.glob("checkpoint-*[3-9]-*")) or driver.poll() is not None)
         driver.kill()
-    settings = {"generations": read_checkpoint(str(folder)).parts["problem"].record["done"] + 2400, "migrate_every": 20}
+    settings = {"generations": read_checkpoint(str(folder)).parts["problem"].record["done"] + 400, "migrate_every": 20}
 
     def kill_one(progress):
         if progress.on_ray and not killed:

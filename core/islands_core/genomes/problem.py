@@ -88,17 +88,16 @@ class Genome(Problem):
     def cost(self, member: Array) -> float:
         return self._functions.cost(member)
 
-    @cached_property
     def _digest(self) -> str:
         """Of what steers the search, but for the functions' code."""
-        return digest(
-            [self._form, self.operators, self._initial, self._functions.searches, *self._functions.data]
-        ).hex()
+        functions = self._functions
+        return digest([self._form, self.operators, self._initial, functions.searches, *functions.data]).hex()
 
     def _try_functions(self) -> None:
         """Before a run begins. Raises a Fault."""
         self._functions.compile()
-        first, again = self._example_cost, self.cost(self._example())
+        first = self._example_cost = self.cost(self._example())  # anew: the data may have changed since the last run
+        again = self.cost(self._example())
         if not math.isclose(first, again):
             raise Fault(f"the cost function gave {first} and then {again} for the same member: it must not vary")
         if self._form.kind in PROMISES:
