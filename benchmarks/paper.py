@@ -124,11 +124,15 @@ def speed() -> None:
 
 
 def long_run() -> None:
-    heading("The paper's algorithm on Ray", "`repeated-1000-c`: 4 islands of 80, 50,000 generations, whole command.")
+    heading("The paper's algorithm on Ray", "`repeated-1000-c`: 4 islands of 80, up to 50,000 generations.")
     flags = ("--algorithm", "paper", "--islands", 4, "--population", 80, "--generations", 50_000)
-    result, seconds, peak = measured_solve("repeated-1000-c", *flags)
-    row = [result["generations"], result["payment_count"], seconds, peak]
-    table(["Generations", "Payments", "Seconds", "Peak MiB, all processes"], [row])
+
+    def row(match: str) -> list[object]:
+        result, seconds, peak = measured_solve("repeated-1000-c", *flags, "--set", f"match={match}")
+        return [match, result["generations"], result["payment_count"], seconds, peak]
+
+    header = ["Recomb2 matches", "Generations", "Payments", "Seconds", "Peak MiB, all processes"]
+    table(header, map(row, ("values", "entities")))
 
 
 def main() -> None:

@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -138,11 +139,14 @@ class Host:
 
     def kill(self) -> None:
         """All its processes end with the first. Its folders stay."""
-        if self._holder.returncode is None:
-            self._holder.communicate()
-            for process in self._started:
-                process.kill()  # `nsenter` may still be stopped from a pause
-                process.wait()
+        self._holder.stdin.close()
+        while any(process.poll() is None for process in (self._holder, *self._started)):
+            for (
+                process
+            ) in self._started:  # after a pause `nsenter` may have stopped again, and would not reap its child
+                process.send_signal(signal.SIGCONT)
+            time.sleep(0.05)
+        self._holder.stdout.close()
 
     def _inside(self, command: Iterable[object]) -> list[str]:
         at_home = "sh", "-c", 'cd && exec "$@"', "sh"
