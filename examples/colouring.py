@@ -74,12 +74,8 @@ def tabu_search(colour: ndarray, begins: ndarray, others: ndarray, colours: int)
 def solve(joined: ndarray, **settings: Any) -> tuple[float, list[int]]:
     """A colour for each vertex. It begins from a greedy colouring, and cannot get below a greedy clique."""
     size, (vertices, others) = len(joined), joined.nonzero()
-    begins, first, clique, free = (
-        np.searchsorted(vertices, np.arange(size + 1)),
-        np.full(size, size),
-        0,
-        joined[0] | True,
-    )
+    begins = np.searchsorted(vertices, np.arange(size + 1))
+    first, clique, free = np.full(size, size), 0, np.ones(size, bool)
     for vertex in np.argsort(-joined.sum(axis=1), kind="stable"):
         first[vertex] = np.bincount(first[joined[vertex]], minlength=size + 1).argmin()
         if free[vertex]:

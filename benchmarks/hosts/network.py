@@ -141,9 +141,8 @@ class Host:
         """All its processes end with the first. Its folders stay."""
         self._holder.stdin.close()
         while any(process.poll() is None for process in (self._holder, *self._started)):
-            for (
-                process
-            ) in self._started:  # after a pause `nsenter` may have stopped again, and would not reap its child
+            # After a pause `nsenter` may have stopped again, and would not reap its child.
+            for process in self._started:
                 process.send_signal(signal.SIGCONT)
             time.sleep(0.05)
         self._holder.stdout.close()

@@ -103,19 +103,19 @@ class RunDirectory:
 
     def flush(self) -> None:
         """Wait for the last checkpoint."""
-        self._leaving_since = min(self._leaving_since, time.monotonic())
         if self._writing and not self._await(self._writing, lambda: self.seconds_overdue() > MOST_OVERDUE):
             cause = "the wait was interrupted" if self._impatient else retries.silence()
             self.failure = self.failure or Outage(f"cannot write to {self.location}: {cause}")
 
     def close(self) -> None:
-        self._leaving_since, end = min(self._leaving_since, time.monotonic()), time.monotonic() + RELEASE_SECONDS
+        end = time.monotonic() + RELEASE_SECONDS
         held, self._held = self._held, ExitStack()
         with suppress(StorageError):
             self._await(Background("lease", held.close), lambda: self.seconds_overdue() >= 0 and time.monotonic() > end)
 
     def _await(self, work: Background[None], too_late: Callable[[], bool]) -> bool:
         """Whether it has ended. All waits of a driver that is leaving share one deadline, which each pulse renews."""
+        self._leaving_since = min(self._leaving_since, time.monotonic())
         note_at = time.monotonic() + NOTE_SECONDS
         try:
             while not work.wait(POLL):

@@ -1,7 +1,7 @@
 """Ready-made genomes: problems for `evolve` that need only a cost function."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from numbers import Integral, Real
 from typing import Any
 
@@ -11,15 +11,13 @@ from numpy.typing import ArrayLike
 from islands.errors import InputError
 from islands_core.arrays import Array
 from islands_core.genomes.form import CYCLE, GROUPS, LABELS, ORDER, WORDS, Form, Scratch, is_member
-from islands_core.genomes.functions import Functions
+from islands_core.genomes.functions import Function, Functions
 from islands_core.genomes.operators import suited
 from islands_core.genomes.problem import Genome
 
 MOST_GENES = 1_000_000  # and labels
 NEAREST = 32  # items that each remembers, of the distances
 NOT_NEAR = np.zeros((0, 0), np.int64)
-
-Function = Callable[..., Any]
 
 
 class Permutation(Genome):

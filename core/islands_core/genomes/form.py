@@ -6,7 +6,7 @@ import numpy as np
 
 from islands_core.arrays import Array, Rng
 from islands_core.jit import inline, int64, kernel_in_place
-from islands_core.rng import below, bits, mix, uniform
+from islands_core.rng import below, bits, mix, shuffle, uniform
 
 # A permutation; one that is a round trip; labels; labels that only name groups; a set of words of bits.
 ORDER, CYCLE, LABELS, GROUPS, WORDS = range(5)
@@ -64,20 +64,12 @@ def any_scale(rng: Rng, most: int) -> int:
 
 
 @kernel_in_place
-def mingle(rng: Rng, row: Array, count: int) -> None:
-    """Shuffle the first `count`."""
-    for last in range(count - 1, 0, -1):
-        other = below(rng, last + 1)
-        row[last], row[other] = row[other], row[last]
-
-
-@kernel_in_place
 def draw(form: Form, member: Array, rng: Rng) -> None:
     """A random member. Half of the groupings use only some of their labels, since few groups may be best."""
     if form.kind <= CYCLE:
         for place in range(len(member)):
             member[place] = place
-        mingle(rng, member, len(member))
+        shuffle(rng, member)
         return
     values = form.values
     if form.kind == GROUPS and values > 2 and below(rng, 2):

@@ -2,9 +2,10 @@
 
 from islands_core.arrays import Array, Rng
 from islands_core.genomes.calls import Calls, evaluate
-from islands_core.genomes.form import CYCLE, GROUPS, Form, Scratch, copy, mingle
+from islands_core.genomes.form import CYCLE, GROUPS, Form, Scratch, copy
 from islands_core.genomes.groups import align
 from islands_core.jit import kernel_in_place
+from islands_core.rng import shuffle
 
 STOPS = 3  # at which the cost is taken. Near its ends a path would only give a parent back
 
@@ -25,7 +26,7 @@ def relink(form: Form, calls: Calls, one: Array, other: Array, child: Array, scr
         length += one[place] != goal[place]
         if form.kind <= CYCLE:
             places[one[place]] = place
-    mingle(rng, steps, length)
+    shuffle(rng, steps[:length])
     least, walked = 0.0, 0
     for stop in range(STOPS):
         end = (3 + stop) * length // (STOPS + 5)
